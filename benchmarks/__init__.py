@@ -1,0 +1,1 @@
+"""The project's own benchmark tasks. `python -m benchmarks --help` writes them out."""

@@ -1,0 +1,49 @@
+"""Seeded families of solvable tasks, each goal in LTLf and in pure-past LTL."""
+
+import json
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from random import Random
+
+from .openstacks import openstacks
+from .problem import Problem
+from .robots import delivery, patrol
+from .towers import relocation, reversal
+
+SUITE = "generated"
+SMALLEST = 3
+FAMILIES: dict[str, Callable[[int, Random], Problem]] = {
+    "reversal": reversal,
+    "relocation": relocation,
+    "openstacks": openstacks,
+    "patrol": patrol,
+    "delivery": delivery,
+}
+
+
+def generate(family: str, size: int, seed: int) -> Problem:
+    if family not in FAMILIES:
+        raise ValueError(f"unknown family {family!r}; there are {', '.join(FAMILIES)}")
+    if size < SMALLEST:
+        raise ValueError(f"{family}: the smallest size is {SMALLEST}, not {size}")
+    # A stream of its own, so that a task does not depend on which others are generated.
+    return FAMILIES[family](size, Random(f"{family} {size} {seed}"))
+
+
+def write_suite(folder: Path, sizes: Mapping[str, Sequence[int]], seed: int) -> None:
+    """Writes the tasks in the layout of the published benchmarks."""
+    files: dict[Path, str] = {}
+    for family, family_sizes in sizes.items():
+        future, past = folder / "LTLf" / SUITE / family, folder / "PPLTL" / SUITE / family
+        past_goals = {}
+        for size in family_sizes:
+            problem = generate(family, size, seed)
+            files[future / "domain.pddl"] = files[past / "domain.pddl"] = problem.domain_pddl()
+            files[future / f"n{size}.pddl"] = problem.pddl(f"{family}-{size}")
+            past_goals[f"n{size}"] = problem.goal.past
+        files[past / f"{family}_teg.json"] = json.dumps(past_goals, indent=1) + "\n"
+    for path, text in files.items():
+        path.parent.mkdir(parents=True, exist_ok=True)
+        draft = path.with_name(f".{path.name}")
+        draft.write_text(text, encoding="utf-8")
+        draft.replace(path)
