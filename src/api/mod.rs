@@ -1,0 +1,11 @@
+//! The public interface, and the steps of a run that the command line shares with it.
+
+mod options;
+mod outcome;
+mod run;
+mod task;
+
+pub use options::{DEVIATION_THRESHOLD, Options};
+pub use outcome::{Outcome, Plan, Stats, Status};
+pub use run::Run;
+pub use task::{Goal, State, Task, Validity};

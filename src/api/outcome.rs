@@ -1,0 +1,107 @@
+//! What a run returns.
+
+use std::fmt;
+use std::time::Duration;
+
+use crate::base::error::Error;
+use crate::tide::{FailedTrace, Found};
+
+/// How a run ended.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Status {
+    /// There is a plan, and it has been validated.
+    Solved,
+    /// It is proved that there is no plan.
+    Unsolvable,
+    /// The search ended with neither a plan nor a proof.
+    #[default]
+    Unknown,
+    /// The time limit was reached.
+    Timeout,
+    /// The memory limit was reached.
+    OutOfMemory,
+    /// The run was cancelled.
+    Cancelled,
+}
+
+/// A validated plan. `Display` writes it as a plan file.
+#[derive(Clone, Debug)]
+pub struct Plan {
+    pub(crate) steps: Vec<String>,
+    pub(crate) cost: u64,
+    pub(crate) has_costs: bool,
+    pub(crate) found: Found,
+}
+
+impl Plan {
+    /// The actions, each as `(name object …)`.
+    pub fn steps(&self) -> &[String] {
+        &self.steps
+    }
+
+    /// The summed action costs; the number of steps if the problem has no metric.
+    pub fn cost(&self) -> u64 {
+        self.cost
+    }
+
+    /// Whether it is proved that no plan is cheaper.
+    pub fn is_optimal(&self) -> bool {
+        self.found.optimal
+    }
+}
+
+impl fmt::Display for Plan {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.steps.iter().try_for_each(|step| writeln!(f, "{step}"))?;
+        writeln!(
+            f,
+            "; cost = {} ({} cost)",
+            self.cost,
+            if self.has_costs { "general" } else { "unit" }
+        )
+    }
+}
+
+/// What a run took.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Stats {
+    /// Subproblems posed, the search of the product included.
+    pub subproblems: u64,
+    /// Subprocesses run.
+    pub planner_calls: u64,
+    /// Traces given up.
+    pub backtracks: u64,
+    /// Subplans that a later trace took from the prefix cache.
+    pub cache_hits: u64,
+    /// Live states, summed over the automata of the conjuncts.
+    pub automaton_states: u64,
+    /// States expanded by the embedded searches.
+    pub expanded_states: u64,
+    /// Time spent grounding; next to none when the task was grounded by an earlier run.
+    pub ground_time: Duration,
+    /// Time spent translating the goal.
+    pub automaton_time: Duration,
+    /// Time spent finding the first plan.
+    pub search_time: Duration,
+    /// Time spent making it cheaper.
+    pub improve_time: Duration,
+    /// Time spent on the final check.
+    pub validate_time: Duration,
+}
+
+/// The result of [`Task::solve`](crate::Task::solve).
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// How the run ended.
+    pub status: Status,
+    /// The plan, exactly if the status is [`Status::Solved`].
+    pub plan: Option<Plan>,
+    /// What the run took.
+    pub stats: Stats,
+    /// For an unsolvable task, the conjunct to blame, where that is known without further work.
+    pub(crate) blame: Option<Error>,
+    pub(crate) failed: Vec<FailedTrace>,
+}

@@ -1,0 +1,139 @@
+//! An automaton that is too large to build, progressed as the search meets its states.
+
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
+
+use rustc_hash::FxHashMap;
+
+use super::factor::{Edge, FactorState, StateId};
+use super::guard;
+use super::progression::{Alphabet, Key, Progression, Scope, progression};
+use super::shape::{Letters, Shape};
+use crate::base::bits::{self, Word};
+use crate::task::Expr;
+
+/// The edges of a state that trace selection gets to see.
+const EDGES: usize = 32;
+
+pub struct Summary {
+    key: Key,
+    pub accepting: bool,
+    pub remaining: u32,
+    pub relaxed: Expr,
+    expanded: OnceLock<FactorState>,
+}
+
+struct Explorer {
+    progression: Box<dyn Progression>,
+    alphabet: Alphabet,
+    /// `None` for a state that is known to be dead.
+    numbers: FxHashMap<Key, Option<StateId>>,
+    steps: FxHashMap<(StateId, Vec<Word>), Option<StateId>>,
+}
+
+pub struct Lazy {
+    letters: Letters,
+    summaries: boxcar::Vec<Summary>,
+    explorer: Mutex<Explorer>,
+    lossy: AtomicBool,
+}
+
+impl Lazy {
+    /// State zero is the one before the first letter.
+    pub fn new(shape: &Shape, letters: Letters) -> Self {
+        let progression = progression(shape);
+        let summaries = boxcar::Vec::new();
+        let key = progression.initial();
+        summaries.push(Summary {
+            key,
+            accepting: false,
+            remaining: 0,
+            relaxed: Expr::True,
+            expanded: OnceLock::new(),
+        });
+        let alphabet = Alphabet::new(letters.len(), Scope::Cheapest(EDGES));
+        let explorer = Explorer {
+            progression,
+            alphabet,
+            numbers: FxHashMap::default(),
+            steps: FxHashMap::default(),
+        };
+        Self { letters, summaries, explorer: explorer.into(), lossy: false.into() }
+    }
+
+    /// Whether a state was too large even to write down, and was treated as dead.
+    /// A failed search then proves nothing.
+    pub fn is_lossy(&self) -> bool {
+        self.lossy.load(Relaxed)
+    }
+
+    pub fn state_count(&self) -> usize {
+        self.summaries.count()
+    }
+
+    pub fn summary(&self, id: StateId) -> &Summary {
+        &self.summaries[id.index()]
+    }
+
+    fn explorer(&self) -> MutexGuard<'_, Explorer> {
+        self.explorer.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn number(&self, explorer: &mut Explorer, key: Key) -> Option<StateId> {
+        *explorer.numbers.entry(key).or_insert_with_key(|key| {
+            let outlook = explorer.progression.outlook(key);
+            (outlook.steps < u32::MAX || outlook.relaxed != Expr::False).then(|| {
+                StateId::new(self.summaries.push(Summary {
+                    key: key.clone(),
+                    accepting: explorer.progression.is_accepting(key),
+                    remaining: outlook.steps.min(1 << 20),
+                    relaxed: self.letters.spelt_out(&outlook.relaxed),
+                    expanded: OnceLock::new(),
+                }))
+            })
+        })
+    }
+
+    pub fn step(&self, id: StateId, domain_state: &[Word]) -> Option<StateId> {
+        let mut letter = vec![0; bits::words_for(self.letters.len())];
+        let holding =
+            self.letters.meanings().enumerate().filter(|(_, meaning)| meaning.holds(domain_state));
+        holding.for_each(|(number, _)| bits::set(&mut letter, number));
+        let (explorer, memo) = (&mut *self.explorer(), (id, letter));
+        if let Some(&known) = explorer.steps.get(&memo) {
+            return known;
+        }
+        explorer.alphabet.scope = Scope::One(memo.1.clone());
+        let cases = explorer.progression.successors(&self.summary(id).key, &mut explorer.alphabet);
+        self.lossy.fetch_or(cases.is_err(), Relaxed);
+        let next = cases.ok().and_then(|mut cases| self.number(explorer, cases.pop()?.1));
+        explorer.steps.insert(memo, next);
+        next
+    }
+
+    pub fn state(&self, id: StateId) -> &FactorState {
+        let Summary { key, accepting, remaining, expanded, .. } = self.summary(id);
+        expanded.get_or_init(|| {
+            let mut state = FactorState {
+                accepting: *accepting,
+                stay: Expr::False,
+                restless: true,
+                remaining: *remaining,
+                ..FactorState::default()
+            };
+            let explorer = &mut *self.explorer();
+            explorer.alphabet.scope = Scope::Cheapest(EDGES);
+            for (guard, key) in
+                explorer.progression.successors(key, &mut explorer.alphabet).unwrap_or_default()
+            {
+                let guard = self.letters.spelt_out(&guard::to_expr(&guard));
+                match self.number(explorer, key) {
+                    Some(target) if target == id => state.stay = guard,
+                    Some(target) => state.edges.push(Edge { target, goal: guard.clone(), guard }),
+                    None => {}
+                }
+            }
+            state
+        })
+    }
+}

@@ -1,0 +1,27 @@
+//! Goals as automata.
+//!
+//! A goal is split into conjuncts, and each becomes a small minimal DFA: a [`Factor`]. The whole
+//! DFA is their product and is never built; its state is a few bits behind each domain state.
+//! A conjunct whose own DFA is too large is progressed on demand instead.
+
+pub mod dfa;
+mod factor;
+mod future;
+pub mod guard;
+mod lazy;
+mod lower;
+mod ltlf;
+mod minimize;
+mod past;
+mod product;
+mod progression;
+mod relevance;
+pub mod shape;
+mod split;
+#[cfg(test)]
+mod tests;
+
+pub use factor::{Edge, Factor, FactorId, FactorState, StateId, completions};
+pub use lower::{Lowered, Part, lower};
+pub use product::{Product, Refutation};
+pub use progression::Budget;

@@ -1,0 +1,267 @@
+//! The product of a ground task and the factors of its goal.
+
+use std::sync::OnceLock;
+
+use rustc_hash::FxHashMap;
+
+use super::dfa::Dfa;
+use super::factor::{Factor, FactorId, StateId, States, Template};
+use super::lazy::Lazy;
+use super::lower::{Lowered, lower};
+use super::progression::Budget;
+use super::relevance::relevant_actions;
+use super::shape::{Letters, Shape};
+use crate::base::bits::{self, Word};
+use crate::base::control::{Control, Phase};
+use crate::base::error::{Error, Result};
+use crate::base::lists::Lists;
+use crate::logic::Goal;
+use crate::task::{ActionId, Expr, GroundTask, Mutexes};
+
+/// Where a factor's state is kept in a product state.
+#[derive(Clone, Copy, Default)]
+struct Field {
+    word: usize,
+    shift: usize,
+    mask: Word,
+}
+
+/// A proof of unsolvability that needs no search: this conjunct's automaton is dead as soon as it
+/// has read the start state.
+pub struct Refutation {
+    pub origins: Vec<usize>,
+}
+
+/// A product state is a domain state followed by the state of each factor, after it has read that
+/// domain state. Only states in which every factor is alive exist.
+pub struct Product<'t> {
+    pub task: &'t GroundTask,
+    /// The conjuncts that the start state does not settle.
+    pub factors: Vec<Factor>,
+    pub start: Vec<Word>,
+    fields: Vec<Field>,
+    /// The factors that read each fact, and the facts that any does.
+    readers: Lists<FactorId>,
+    read: Vec<Word>,
+    /// The factors that may move although nothing that they read has changed.
+    restless: Vec<FactorId>,
+    /// The factors that have a state that does not accept.
+    demanding: Vec<FactorId>,
+    relevant: Vec<bool>,
+    mutexes: OnceLock<Mutexes>,
+}
+
+impl<'t> Product<'t> {
+    pub fn new(
+        task: &'t GroundTask,
+        goal: &Goal,
+        start: &[Word],
+        control: &Control,
+    ) -> Result<Result<Self, Refutation>> {
+        Self::within(task, goal, start, Budget::for_planning, control)
+    }
+
+    /// Conjuncts whose DFA exceeds `budget` become lazy factors.
+    pub fn within(
+        task: &'t GroundTask,
+        goal: &Goal,
+        start: &[Word],
+        budget: impl Fn(&Shape) -> Budget,
+        control: &Control,
+    ) -> Result<Result<Self, Refutation>> {
+        control.enter(Phase::Automaton);
+        let mut lowered = lower(goal, task.facts.signed_lookup(), control)?;
+        lowered.split();
+        let Lowered { arena, parts } = lowered;
+        let mutexes = OnceLock::new();
+        let impossible = |guard: &Expr| {
+            let needs_two =
+                guard.required().filter(|literal| literal.is_positive()).nth(1).is_some();
+            *guard == Expr::False
+                || needs_two
+                    && mutexes.get_or_init(|| task.mutexes(start)).contradict(guard.required())
+        };
+        let mut templates = FxHashMap::<Shape, Option<Template>>::default();
+        let (mut factors, mut states) = (Vec::new(), Vec::new());
+        for part in parts {
+            control.charge(2_000)?;
+            let mut letters = Letters::default();
+            let shape = Shape::of(&arena, &part, &mut letters)?;
+            if !templates.contains_key(&shape) {
+                let dfa = Dfa::translate(&shape, letters.len(), budget(&shape), control)?;
+                templates.insert(shape.clone(), dfa.as_ref().map(Template::new));
+            }
+            let mut facts: Vec<_> =
+                letters.meanings().flat_map(Expr::literals).map(|literal| literal.fact()).collect();
+            facts.sort_unstable();
+            facts.dedup();
+            let all = match &templates[&shape] {
+                Some(template) => States::Explicit(template.instantiate(&letters, &impossible)),
+                None => States::Lazy(Lazy::new(&shape, letters).into()),
+            };
+            let mut factor = Factor { states: all, facts, origins: part.origins, is_cyclic: true };
+            let first = factor
+                .step(StateId::new(0), start)
+                .filter(|&state| factor.remaining(state) < u32::MAX);
+            let Some(first) = first else {
+                return if is_lossy(&factor) {
+                    Err(too_complex())
+                } else {
+                    Ok(Err(Refutation { origins: factor.origins }))
+                };
+            };
+            let first = factor.rooted_at(first);
+            if !factor.explicit().is_some_and(|states| states[first].is_settled()) {
+                factors.push(factor);
+                states.push(first);
+            }
+        }
+        Ok(Ok(Self::assemble(task, factors, &states, start, mutexes)))
+    }
+
+    fn assemble(
+        task: &'t GroundTask,
+        factors: Vec<Factor>,
+        states: &[StateId],
+        start: &[Word],
+        mutexes: OnceLock<Mutexes>,
+    ) -> Self {
+        let mut next_bit = 64 * task.words();
+        let field = |factor: &Factor| {
+            let width = factor
+                .explicit()
+                .map_or(32, |states| states.len().next_power_of_two().ilog2() as usize);
+            if next_bit % 64 + width > 64 {
+                next_bit = next_bit.next_multiple_of(64);
+            }
+            let field = Field { word: next_bit / 64, shift: next_bit % 64, mask: (1 << width) - 1 };
+            next_bit += width;
+            if width == 0 { Field::default() } else { field }
+        };
+        let fields = factors.iter().map(field).collect();
+        let ids = FactorId::all(factors.len());
+        let uses =
+            ids.clone().flat_map(|id| factors[id].facts.iter().map(move |fact| (fact.index(), id)));
+        let mut read = vec![0; task.words()];
+        uses.clone().for_each(|(fact, _)| bits::set(&mut read, fact));
+        let having = |test: fn(&super::FactorState) -> bool| {
+            ids.clone()
+                .filter(|&id| factors[id].explicit().is_none_or(|states| states.iter().any(test)))
+                .collect()
+        };
+        let mut product = Self {
+            task,
+            start: Vec::new(),
+            fields,
+            readers: Lists::group(task.facts.len(), uses),
+            read,
+            restless: having(|state| state.restless),
+            demanding: having(|state| !state.accepting),
+            relevant: relevant_actions(task, &factors),
+            mutexes,
+            factors,
+        };
+        let mut start = start.to_vec();
+        start.resize(bits::words_for(next_bit).max(1), 0);
+        ids.zip(states).for_each(|(id, &state)| product.store(&mut start, id, state));
+        product.start = start;
+        product
+    }
+
+    pub fn mutexes(&self) -> &Mutexes {
+        self.mutexes.get_or_init(|| self.task.mutexes(&self.start))
+    }
+
+    /// Fails if exhausting this product would not prove that there is no plan.
+    pub fn check_exact(&self) -> Result<()> {
+        if self.factors.iter().any(is_lossy) { Err(too_complex()) } else { Ok(()) }
+    }
+
+    pub fn factor_ids(&self) -> impl Iterator<Item = FactorId> + Clone + use<> {
+        FactorId::all(self.factors.len())
+    }
+
+    #[inline]
+    pub fn factor_state(&self, state: &[Word], factor: FactorId) -> StateId {
+        let Field { word, shift, mask } = self.fields[factor];
+        StateId::new((state[word] >> shift & mask) as usize)
+    }
+
+    #[inline]
+    fn store(&self, state: &mut [Word], factor: FactorId, value: StateId) {
+        let Field { word, shift, mask } = self.fields[factor];
+        state[word] = state[word] & !(mask << shift) | (value.index() as Word) << shift;
+    }
+
+    /// The factors that do not accept in `state`.
+    pub fn unfinished(&self, state: &[Word]) -> impl Iterator<Item = (FactorId, StateId)> {
+        let current = self.demanding.iter().map(|&id| (id, self.factor_state(state, id)));
+        current.filter(|&(id, at)| !self.factors[id].is_accepting(at))
+    }
+
+    pub fn is_accepting(&self, state: &[Word]) -> bool {
+        self.unfinished(state).next().is_none()
+    }
+
+    pub fn is_relevant(&self, action: ActionId) -> bool {
+        self.relevant[action]
+    }
+
+    /// Replaces `found` with the applicable actions that can matter to the goal.
+    pub fn applicable(&self, state: &[Word], found: &mut Vec<ActionId>) {
+        self.task.applicable(state, found);
+        found.retain(|&action| self.relevant[action]);
+    }
+
+    /// About how much work one call of [`successor`](Self::successor) is.
+    pub fn step_work(&self) -> usize {
+        12 + self.start.len() / 2 + self.restless.len() + 2 * self.task.axioms.rules.len()
+    }
+
+    /// Writes the state after an applicable action into `next`. False if a factor dies there.
+    pub fn successor(&self, state: &[Word], action: ActionId, next: &mut Vec<Word>) -> bool {
+        next.clear();
+        next.extend_from_slice(state);
+        self.task.apply(action, state, next);
+        let advance = |factor: FactorId, next: &mut [Word]| {
+            let moved = self.factors[factor].step(self.factor_state(state, factor), next);
+            moved.map(|target| self.store(next, factor, target)).is_some()
+        };
+        for (word, &read) in self.read.iter().enumerate() {
+            for fact in bits::ones_in(word, (state[word] ^ next[word]) & read) {
+                if !self.readers.get(fact).iter().all(|&factor| advance(factor, next)) {
+                    return false;
+                }
+            }
+        }
+        self.restless.iter().all(|&factor| {
+            let at = self.factor_state(state, factor);
+            self.factors[factor].explicit().is_some_and(|states| !states[at].restless)
+                || advance(factor, next)
+        })
+    }
+
+    /// The states along a plan, the first included, or `None` if it cannot be followed.
+    pub fn replay(&self, start: &[Word], plan: &[ActionId]) -> Option<Vec<Vec<Word>>> {
+        let mut states = vec![start.to_vec()];
+        for &action in plan {
+            let (state, mut next) = (states.last()?, Vec::new());
+            (self.task.actions[action].is_applicable(state)
+                && self.successor(state, action, &mut next))
+            .then_some(())?;
+            states.push(next);
+        }
+        Some(states)
+    }
+}
+
+fn is_lossy(factor: &Factor) -> bool {
+    matches!(&factor.states, States::Lazy(lazy) if lazy.is_lossy())
+}
+
+fn too_complex() -> Error {
+    let limit = super::future::MAX_CONJUNCTIONS;
+    Error::unsupported(format!(
+        "a state of the goal's automaton has more than the limit of {limit} alternatives"
+    ))
+}

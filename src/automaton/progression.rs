@@ -1,0 +1,168 @@
+//! What the translations of future and past formulas have in common: given a state, both list its
+//! successors, each with the guard under which it follows.
+
+use biodivine_lib_bdd::{Bdd, BddVariableSet};
+use rustc_hash::FxHashMap;
+
+use super::future::Future;
+use super::guard;
+use super::ltlf::Tense;
+use super::past::Past;
+use super::shape::Shape;
+use crate::base::bits::Word;
+use crate::task::Expr;
+
+/// A state of an automaton before minimization. Each translation gives it its own meaning.
+pub type Key = Vec<Vec<u32>>;
+
+/// Disjoint guards, each with a different outcome.
+pub type Cases<T> = Vec<(Bdd, T)>;
+
+/// How large a DFA may get before it is given up.
+#[derive(Clone, Copy)]
+pub struct Budget {
+    pub states: usize,
+    pub edges_per_state: usize,
+    /// BDD nodes made, in all.
+    pub work: usize,
+}
+
+impl Budget {
+    /// What a planning run spends on one conjunct. A DFA that is linear in the formula fits.
+    pub fn for_planning(shape: &Shape) -> Self {
+        let size = shape.nodes.len();
+        Self { states: 256 + 2 * size, edges_per_state: 96, work: 100_000 + 2_000 * size }
+    }
+}
+
+pub struct TooLarge;
+
+/// Which letters a progression considers.
+pub enum Scope {
+    All(Budget),
+    /// Only so many successors, those that need the fewest letters to be true.
+    Cheapest(usize),
+    One(Vec<Word>),
+}
+
+pub struct Alphabet {
+    pub variables: BddVariableSet,
+    pub scope: Scope,
+}
+
+impl Alphabet {
+    pub fn new(letters: usize, scope: Scope) -> Self {
+        Self { variables: BddVariableSet::new_anonymous(letters as u16), scope }
+    }
+
+    pub fn constant(&self, value: bool) -> Bdd {
+        if value { self.variables.mk_true() } else { self.variables.mk_false() }
+    }
+
+    pub fn condition(&self, expr: &Expr) -> Result<Bdd, TooLarge> {
+        match &self.scope {
+            Scope::One(letter) => Ok(self.constant(expr.holds(letter))),
+            Scope::All(budget) => guard::to_bdd(expr, &self.variables, budget.work).ok_or(TooLarge),
+            Scope::Cheapest(_) => guard::to_bdd(expr, &self.variables, usize::MAX).ok_or(TooLarge),
+        }
+    }
+
+    pub fn charge(&mut self, bdd: &Bdd) -> Result<(), TooLarge> {
+        if let Scope::All(budget) = &mut self.scope {
+            budget.work = budget.work.checked_sub(bdd.size()).ok_or(TooLarge)?;
+        }
+        Ok(())
+    }
+
+    /// The common refinement of two case distinctions.
+    pub fn cross<A, B, T: Clone + Eq + std::hash::Hash>(
+        &mut self,
+        left: &Cases<A>,
+        right: &Cases<B>,
+        mut combine: impl FnMut(&A, &B) -> Result<T, TooLarge>,
+    ) -> Result<Cases<T>, TooLarge> {
+        let (mut cases, mut positions) = (Cases::<T>::new(), FxHashMap::default());
+        for (left_guard, a) in left {
+            for (right_guard, b) in right {
+                let both = guard::and(left_guard, right_guard);
+                self.charge(&both)?;
+                if both.is_false() {
+                    continue;
+                }
+                let outcome = combine(a, b)?;
+                let position = *positions.entry(outcome.clone()).or_insert(cases.len());
+                match cases.get_mut(position) {
+                    Some((known, _)) => {
+                        *known = guard::or(known, &both);
+                        self.charge(known)?;
+                    }
+                    None => cases.push((both, outcome)),
+                }
+            }
+        }
+        match self.scope {
+            Scope::All(budget) if cases.len() > budget.edges_per_state => return Err(TooLarge),
+            Scope::Cheapest(width) => {
+                cases.retain(|(guard, _)| guard::terms(guard) <= 256.0);
+                cases.sort_by_cached_key(|(guard, _)| true_letters(guard));
+                cases.truncate(width);
+            }
+            _ => {}
+        }
+        Ok(cases)
+    }
+}
+
+/// How many letters are true on the path through `guard` that prefers them false.
+fn true_letters(guard: &Bdd) -> usize {
+    let (mut node, mut count) = (guard.root_pointer(), 0);
+    while !node.is_terminal() {
+        let must_hold = guard.low_link_of(node).is_zero();
+        count += usize::from(must_hold);
+        node = if must_hold { guard.high_link_of(node) } else { guard.low_link_of(node) };
+    }
+    count
+}
+
+/// What is left to do in a state, judged by the formula alone.
+#[derive(Clone, Default)]
+pub struct Outlook {
+    /// Holds if every literal that is true at some time from now on counts as true.
+    pub relaxed: Expr,
+    pub steps: u32,
+}
+
+impl Outlook {
+    pub fn of_condition(expr: &Expr) -> Self {
+        Self {
+            relaxed: expr.clone(),
+            steps: if *expr == Expr::False { u32::MAX } else { u32::from(*expr != Expr::True) },
+        }
+    }
+
+    pub fn junction(all: bool, parts: impl Iterator<Item = Self> + Clone) -> Self {
+        let steps = parts.clone().map(|part| part.steps);
+        let steps =
+            if all { steps.fold(0, u32::saturating_add) } else { steps.min().unwrap_or(u32::MAX) };
+        Self { relaxed: Expr::junction(all, parts.map(|part| part.relaxed)), steps }
+    }
+
+    pub fn one_step_later(&self) -> Self {
+        Self { relaxed: self.relaxed.clone(), steps: self.steps.saturating_add(1) }
+    }
+}
+
+pub trait Progression: Send {
+    /// The state before the first letter is read.
+    fn initial(&self) -> Key;
+    fn is_accepting(&self, key: &Key) -> bool;
+    fn successors(&mut self, key: &Key, alphabet: &mut Alphabet) -> Result<Cases<Key>, TooLarge>;
+    fn outlook(&mut self, key: &Key) -> Outlook;
+}
+
+pub fn progression(shape: &Shape) -> Box<dyn Progression> {
+    match shape.tense {
+        Tense::Future => Box::new(Future::new(shape)),
+        Tense::Past => Box::new(Past::new(shape)),
+    }
+}

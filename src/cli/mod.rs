@@ -1,0 +1,48 @@
+//! The command line: flags in, exit code out. Not a part of the public interface.
+
+mod args;
+mod automaton;
+mod emergency;
+mod exit;
+mod external;
+mod input;
+mod insight;
+mod output;
+mod plan;
+mod units;
+mod validate;
+
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser};
+
+pub use emergency::Allocator;
+
+use crate::base::error::{Error, Result};
+use args::{Cli, Command};
+
+pub fn main() -> ExitCode {
+    let cli = Cli::parse();
+    let result = match cli.command {
+        None => plan::run(&cli.plan),
+        Some(Command::Validate(args)) => validate::run(&args),
+        Some(Command::Automaton(args)) => automaton::run(&args),
+        Some(Command::Compile(args)) => external::compile(&args),
+        Some(Command::Planners(args)) => external::planners(&args),
+        Some(Command::Completions { shell }) => generated(|text| {
+            clap_complete::generate(shell, &mut Cli::command(), args::NAME, text);
+            Ok(())
+        }),
+        Some(Command::Man) => generated(|text| clap_mangen::Man::new(Cli::command()).render(text)),
+    };
+    ExitCode::from(result.unwrap_or_else(|error| {
+        output::error(&error);
+        exit::of_error(&error)
+    }))
+}
+
+fn generated(write: impl FnOnce(&mut Vec<u8>) -> std::io::Result<()>) -> Result<u8> {
+    let mut text = Vec::new();
+    write(&mut text).map_err(|cause| Error::internal(cause.to_string()))?;
+    output::print(&String::from_utf8_lossy(&text)).map(|()| exit::SUCCESS)
+}

@@ -1,0 +1,130 @@
+//! The meaning of formulas, applied directly to a trace. This shares nothing with the automata,
+//! so it can check them.
+
+use super::goal::{Conjunct, Reading};
+use crate::base::control::Control;
+use crate::base::deep;
+use crate::base::error::Result;
+use crate::pddl::{Binding, Formula, Node, ObjectId, Operator, PredicateId, each_binding};
+
+/// A truth value for each state of a trace.
+pub type Timeline = Vec<bool>;
+
+/// A sequence of at least one state.
+pub trait Trace {
+    fn states(&self) -> usize;
+    fn timeline(&self, predicate: PredicateId, arguments: &[ObjectId]) -> Timeline;
+}
+
+pub fn satisfies(trace: &impl Trace, conjunct: &Conjunct, control: &Control) -> Result<bool> {
+    let values = truth(trace, &conjunct.formula, &mut Binding::new(), control)?;
+    Ok(match conjunct.reading {
+        Reading::First => values[0],
+        Reading::Last => values[values.len() - 1],
+    })
+}
+
+/// The formula's value at each state.
+pub fn truth(
+    trace: &impl Trace,
+    formula: &Formula,
+    binding: &mut Binding,
+    control: &Control,
+) -> Result<Timeline> {
+    control.charge(20 + trace.states() / 16)?;
+    let of = |part: &Formula, binding: &mut Binding| deep(|| truth(trace, part, binding, control));
+    let all = matches!(formula.node(), Node::And(_) | Node::Forall(..));
+    let mut values = vec![all; trace.states()];
+    let mut join = |part: Timeline| {
+        values.iter_mut().zip(part).for_each(|(v, p)| *v = if all { *v & p } else { *v | p });
+    };
+    match formula.node() {
+        Node::Atom(atom) => {
+            join(trace.timeline(atom.predicate, atom.bind(binding, &mut Vec::new())))
+        }
+        Node::Equal(left, right) => values.fill(left.value(binding) == right.value(binding)),
+        Node::Not(body) => join(of(body, binding)?.iter().map(|value| !value).collect()),
+        Node::And(parts) | Node::Or(parts) => {
+            for part in parts {
+                join(of(part, binding)?);
+            }
+        }
+        Node::Forall(variables, body) | Node::Exists(variables, body) => {
+            each_binding(variables, binding, &mut |binding| {
+                of(body, binding).map(&mut join).map(|()| true)
+            })?;
+        }
+        Node::Temporal(operator, operands) => {
+            let rows = operands.iter().map(|part| of(part, binding)).collect::<Result<Vec<_>>>()?;
+            join(temporal(*operator, &rows[0], &rows[rows.len() - 1]));
+        }
+    }
+    Ok(values)
+}
+
+fn temporal(operator: Operator, p: &[bool], q: &[bool]) -> Timeline {
+    let (states, last) = (p.len(), p.len() - 1);
+    let each = |value: &dyn Fn(usize) -> bool| (0..states).map(value).collect::<Timeline>();
+    // Each state's value from that of its neighbour towards the end (or, in the past, the start).
+    let scan = |beyond: bool, value: &dyn Fn(usize, bool) -> bool| {
+        let (mut values, mut neighbour) = (vec![false; states], beyond);
+        for step in 0..states {
+            let at = if operator.is_past() { step } else { last - step };
+            neighbour = value(at, neighbour);
+            values[at] = neighbour;
+        }
+        values
+    };
+    // The number of states before each position in which a row holds.
+    let counts = |row: &[bool]| {
+        let sums = row.iter().scan(0, |sum, &value| {
+            *sum += usize::from(value);
+            Some(*sum)
+        });
+        std::iter::once(0).chain(sums).collect::<Vec<_>>()
+    };
+    let soon = |row: &[bool], bound: u32| {
+        let before = counts(row);
+        each(&|at| before[(at + bound as usize + 1).min(states)] > before[at])
+    };
+    // A plan that ends before the window opens is judged by its last state.
+    let window = |from: usize, to: usize| {
+        let before = counts(p);
+        each(&|at| {
+            let (start, end) = (at + from, at.saturating_add(to).min(states));
+            if start >= last {
+                p[last]
+            } else {
+                end <= start || before[end] - before[start] == end - start
+            }
+        })
+    };
+    match operator {
+        Operator::Next => each(&|at| at < last && p[at + 1]),
+        Operator::WeakNext => each(&|at| at == last || p[at + 1]),
+        Operator::Yesterday => each(&|at| at > 0 && p[at - 1]),
+        Operator::WeakYesterday => each(&|at| at == 0 || p[at - 1]),
+        Operator::Final => vec![p[last]; states],
+        Operator::Eventually | Operator::Once => scan(false, &|at, rest| p[at] || rest),
+        Operator::Always | Operator::Historically => scan(true, &|at, rest| p[at] && rest),
+        Operator::Until | Operator::Since => scan(false, &|at, rest| q[at] || (p[at] && rest)),
+        Operator::WeakUntil => scan(true, &|at, rest| q[at] || (p[at] && rest)),
+        Operator::Release => scan(true, &|at, rest| q[at] && (p[at] || rest)),
+        Operator::SometimeBefore => scan(true, &|at, rest| !p[at] && (q[at] || rest)),
+        Operator::SometimeAfter => {
+            let answered = scan(false, &|at, rest| q[at] || rest);
+            scan(true, &|at, rest| (!p[at] || answered[at]) && rest)
+        }
+        Operator::AtMostOnce => {
+            let falls = counts(&each(&|at| p[at] && (at == last || !p[at + 1])));
+            each(&|at| falls[states] - falls[at] <= 1)
+        }
+        Operator::Within(bound) => soon(p, bound),
+        Operator::AlwaysWithin(bound) => {
+            let answered = soon(q, bound);
+            scan(true, &|at, rest| (!p[at] || answered[at]) && rest)
+        }
+        Operator::HoldDuring(from, to) => window(from as usize, to as usize),
+        Operator::HoldAfter(step) => window(step as usize + 1, usize::MAX),
+    }
+}

@@ -1,0 +1,81 @@
+//! A goal as a list of conjuncts, each with the place on the trace at which it is read.
+
+use std::sync::Arc;
+
+use crate::base::error::{Error, Result};
+use crate::base::source::{Source, Span};
+use crate::pddl::{Formula, Model, Node, Sourced};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Reading {
+    /// At the first state: future formulas, and the bare atoms beside them.
+    First,
+    /// At the last state: classical goals and pure-past formulas.
+    Last,
+}
+
+#[derive(Clone)]
+pub struct Conjunct {
+    pub formula: Formula,
+    pub reading: Reading,
+    pub source: Arc<Source>,
+}
+
+impl Conjunct {
+    /// Whether it speaks of the first state alone, which is seldom what its author meant.
+    pub fn is_bare(&self) -> bool {
+        self.reading == Reading::First && !self.formula.is_temporal()
+    }
+}
+
+/// Everything that a plan's trace must satisfy: the goal and the task's constraints.
+#[derive(Clone, Default)]
+pub struct Goal {
+    pub conjuncts: Vec<Conjunct>,
+}
+
+impl Goal {
+    /// The problem's own goal, or `replacement`, together with the constraints.
+    pub fn new(model: &Model, replacement: Option<Sourced>) -> Result<Self> {
+        let mut goal = Self::default();
+        if let Some(main) = replacement.map(Ok).or_else(|| model.goal.clone()).transpose()? {
+            let reading = if main.formula.has_future() { Reading::First } else { Reading::Last };
+            goal.add(&main, reading)?;
+        }
+        for constraint in &model.constraints {
+            goal.add(constraint, Reading::First)?;
+        }
+        Ok(goal)
+    }
+
+    fn add(&mut self, whole: &Sourced, reading: Reading) -> Result<()> {
+        let Sourced { formula, source } = whole;
+        if let (Reading::First, Some(past)) = (reading, operator_span(formula, true)) {
+            let error = match operator_span(formula, false) {
+                Some(future) => {
+                    Error::unsupported("a formula cannot mix past and future operators")
+                        .related(future, "future, read from the first state")
+                        .help("use one tense; `sometime-before` and `until` also speak of order")
+                }
+                None => Error::unsupported("past operators are not supported in `:constraints`"),
+            };
+            return Err(error.at(source, past).label("past, read from the last state"));
+        }
+        let conjunct =
+            |part: &Formula| Conjunct { formula: part.clone(), reading, source: source.clone() };
+        self.conjuncts.extend(formula.conjuncts().into_iter().map(conjunct));
+        Ok(())
+    }
+}
+
+fn operator_span(formula: &Formula, past: bool) -> Option<Span> {
+    let present = if past { formula.has_past() } else { formula.has_future() };
+    let matches =
+        |part: &&Formula| matches!(part.node(), Node::Temporal(op, _) if op.is_past() == past);
+    present.then(|| formula.walk().map(|(part, _)| part).find(matches))?.map(|part| part.span)
+}
+
+pub fn too_many_atoms() -> Error {
+    let limit = crate::base::limits::GOAL_ATOMS;
+    Error::unsupported(format!("the goal expands to more than the limit of {limit} goal atoms"))
+}

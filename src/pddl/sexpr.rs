@@ -1,0 +1,186 @@
+//! S-expressions in one flat array, so that neither reading nor dropping them recurses.
+
+use std::sync::Arc;
+
+use super::balance;
+use crate::base::error::{Error, Result};
+use crate::base::limits;
+use crate::base::source::{Source, Span, fold_case, is_blank};
+
+#[derive(Clone, Copy)]
+struct Cell {
+    span: Span,
+    /// The index just past this cell's descendants.
+    after: u32,
+}
+
+/// The expressions of one text, in lower case.
+pub struct Tree {
+    pub source: Arc<Source>,
+    folded: String,
+    cells: Vec<Cell>,
+}
+
+impl Tree {
+    pub fn parse(source: &Arc<Source>) -> Result<Self> {
+        Self::parse_span(source, Span::new(0, source.text.len()))
+    }
+
+    /// Reads only a part of the source.
+    pub fn parse_span(source: &Arc<Source>, span: Span) -> Result<Self> {
+        let folded = fold_case(&source.text);
+        let mut tree = Self { source: source.clone(), folded, cells: Vec::new() };
+        let mut open: Vec<usize> = Vec::new();
+        let (mut at, end) = (span.start as usize, span.end as usize);
+        while let Some(c) = tree.folded[at..end].chars().next() {
+            let here = Span::new(at, at + c.len_utf8());
+            at = here.end as usize;
+            match c {
+                '(' if open.len() == limits::NESTING => return Err(too_deep().at(source, here)),
+                '(' => {
+                    open.push(tree.cells.len());
+                    tree.cells.push(Cell { span: here, after: 0 });
+                }
+                ')' => match open.pop() {
+                    Some(list) => tree.close(list, at),
+                    None => return Err(balance::unopened(&tree, here)),
+                },
+                ';' => at += tree.folded[at..end].find('\n').unwrap_or(end - at),
+                _ if is_blank(c) => {}
+                _ => {
+                    let ends_word = |c| matches!(c, '(' | ')' | ';' | '?') || is_blank(c);
+                    at += tree.folded[at..end].find(ends_word).unwrap_or(end - at);
+                    let span = Span::new(here.start as usize, at);
+                    tree.cells.push(Cell { span, after: tree.cells.len() as u32 + 1 });
+                }
+            }
+        }
+        if let Some(&innermost) = open.last() {
+            open.iter().for_each(|&list| tree.close(list, end));
+            let (outer, inner) = (tree.at(open[0]), tree.at(innermost));
+            return Err(balance::unclosed(outer, inner));
+        }
+        Ok(tree)
+    }
+
+    fn close(&mut self, list: usize, end: usize) {
+        self.cells[list].after = self.cells.len() as u32;
+        self.cells[list].span.end = end as u32;
+    }
+
+    fn at(&self, index: usize) -> Sexp<'_> {
+        Sexp { tree: self, index }
+    }
+
+    pub fn roots(&self) -> Items<'_> {
+        Items { tree: self, next: 0, end: self.cells.len() }
+    }
+}
+
+pub fn too_deep() -> Error {
+    Error::unsupported(format!("nesting is deeper than the limit of {} levels", limits::NESTING))
+}
+
+/// A word or a list.
+#[derive(Clone, Copy)]
+pub struct Sexp<'a> {
+    tree: &'a Tree,
+    index: usize,
+}
+
+impl<'a> Sexp<'a> {
+    pub fn span(self) -> Span {
+        self.tree.cells[self.index].span
+    }
+
+    pub fn source(self) -> &'a Arc<Source> {
+        &self.tree.source
+    }
+
+    pub fn is_list(self) -> bool {
+        self.tree.folded.as_bytes()[self.span().start as usize] == b'('
+    }
+
+    pub fn word(self) -> Option<&'a str> {
+        (!self.is_list()).then(|| &self.tree.folded[self.span().range()])
+    }
+
+    pub fn word_or_empty(self) -> &'a str {
+        self.word().unwrap_or_default()
+    }
+
+    /// The items of a list; none for a word.
+    pub fn items(self) -> Items<'a> {
+        let end = self.tree.cells[self.index].after as usize;
+        Items { tree: self.tree, next: self.index + 1, end }
+    }
+
+    /// The word that a list starts with.
+    pub fn head(self) -> Option<&'a str> {
+        self.items().next()?.word()
+    }
+
+    /// The items after the head.
+    pub fn rest(self) -> Items<'a> {
+        let mut items = self.items();
+        items.next();
+        items
+    }
+
+    /// This expression and all inside it, in reading order.
+    pub fn descendants(self) -> impl Iterator<Item = Self> {
+        (self.index..self.tree.cells[self.index].after as usize).map(|index| self.tree.at(index))
+    }
+
+    pub fn error(self, message: impl Into<String>) -> Error {
+        Error::input(message).at(self.source(), self.span())
+    }
+
+    pub fn unsupported(self, feature: &str) -> Error {
+        Error::unsupported(format!("{feature} are not supported")).at(self.source(), self.span())
+    }
+
+    pub fn expect_word(self, what: &str) -> Result<&'a str> {
+        self.word().ok_or_else(|| self.error(format!("expected {what}, found a list")))
+    }
+
+    pub fn expect_list(self, what: &str) -> Result<Items<'a>> {
+        match self.word() {
+            Some(word) => {
+                Err(self.error(format!("expected {what} in parentheses, found `{word}`")))
+            }
+            None => Ok(self.items()),
+        }
+    }
+
+    /// The items after the head, which must be exactly `N`.
+    pub fn operands<const N: usize>(self) -> Result<[Self; N]> {
+        let found: Vec<_> = self.rest().collect();
+        found.try_into().map_err(|found: Vec<_>| self.wrong_count(N, found.len()))
+    }
+
+    pub fn wrong_count(self, expected: usize, found: usize) -> Error {
+        let (head, plural) =
+            (self.head().unwrap_or_default(), if expected == 1 { "" } else { "s" });
+        self.error(format!("`{head}` takes {expected} argument{plural}, but has {found} here"))
+    }
+}
+
+#[derive(Clone)]
+pub struct Items<'a> {
+    tree: &'a Tree,
+    next: usize,
+    end: usize,
+}
+
+impl<'a> Iterator for Items<'a> {
+    type Item = Sexp<'a>;
+
+    fn next(&mut self) -> Option<Sexp<'a>> {
+        (self.next < self.end).then(|| {
+            let item = self.tree.at(self.next);
+            self.next = self.tree.cells[self.next].after as usize;
+            item
+        })
+    }
+}

@@ -1,0 +1,229 @@
+//! Executing actions on the lifted model. This shares nothing with the grounder, so it can check it.
+
+use crate::base::control::Control;
+use crate::base::deep;
+use crate::base::error::{Error, Result};
+use crate::base::lists::Interner;
+use crate::logic::evaluate::{Timeline, Trace};
+use crate::pddl::{
+    Atom, Binding, Formula, GroundAtom, Model, Node, ObjectId, PredicateId, Schema, Term, Variable,
+    each_binding,
+};
+
+/// The atoms of one predicate that have ever held.
+#[derive(Clone, Default)]
+struct Relation {
+    rows: Interner<ObjectId>,
+    /// For each row, the states at which its value changed. An odd number means that it holds.
+    flips: Vec<Vec<u32>>,
+}
+
+/// The current state, and the history that led to it.
+pub struct World<'a> {
+    model: &'a Model,
+    control: &'a Control,
+    relations: Vec<Relation>,
+    now: u32,
+}
+
+type Visit<'v> = dyn FnMut(&mut Binding) -> Result<bool> + 'v;
+
+impl<'a> World<'a> {
+    pub fn new(model: &'a Model, init: &[GroundAtom], control: &'a Control) -> Result<Self> {
+        let mut world = Self {
+            model,
+            control,
+            relations: vec![Relation::default(); model.predicates.len()],
+            now: 0,
+        };
+        init.iter().for_each(|atom| drop(world.set(atom, true)));
+        world.derive()?;
+        Ok(world)
+    }
+
+    /// Returns whether the atom changed.
+    fn set(&mut self, atom: &GroundAtom, value: bool) -> bool {
+        let relation = &mut self.relations[atom.predicate];
+        let (row, _) = relation.rows.intern(&atom.arguments);
+        relation.flips.resize(relation.rows.len(), Vec::new());
+        set_flips(&mut relation.flips[row], self.now, value)
+    }
+
+    /// The atoms that hold now, derived ones aside.
+    pub fn atoms(&self) -> Vec<GroundAtom> {
+        let basic = PredicateId::all(self.relations.len())
+            .filter(|&id| self.model.predicates[id].stratum.is_none());
+        basic
+            .flat_map(|predicate| {
+                self.rows(predicate)
+                    .map(move |row| GroundAtom { predicate, arguments: row.to_vec() })
+            })
+            .collect()
+    }
+
+    fn rows(&self, predicate: PredicateId) -> impl Iterator<Item = &[ObjectId]> {
+        let Relation { rows, flips } = &self.relations[predicate];
+        (0..flips.len()).filter(|&row| flips[row].len() % 2 == 1).map(|row| rows.get(row))
+    }
+
+    pub fn holds(&self, formula: &Formula, binding: &mut Binding) -> Result<bool> {
+        self.control.charge(10)?;
+        let inner = |part: &Formula, binding: &mut Binding| deep(|| self.holds(part, binding));
+        Ok(match formula.node() {
+            Node::Atom(atom) => {
+                let Relation { rows, flips } = &self.relations[atom.predicate];
+                rows.find(atom.bind(binding, &mut Vec::new()))
+                    .is_some_and(|row| flips[row].len() % 2 == 1)
+            }
+            Node::Equal(left, right) => left.value(binding) == right.value(binding),
+            Node::Not(body) => !inner(body, binding)?,
+            Node::And(parts) | Node::Or(parts) => {
+                let all = matches!(formula.node(), Node::And(_));
+                for part in parts {
+                    if inner(part, binding)? != all {
+                        return Ok(!all);
+                    }
+                }
+                all
+            }
+            Node::Forall(variables, body) => {
+                each_binding(variables, binding, &mut |binding| inner(body, binding))?
+            }
+            Node::Exists(variables, body) => {
+                !self.solutions(&Vec::from_iter(variables), body, binding, &mut |_| Ok(false))?
+            }
+            Node::Temporal(..) => {
+                return Err(Error::internal("a temporal operator in a condition"));
+            }
+        })
+    }
+
+    /// Visits the bindings of `free` that satisfy `body`, until `visit` returns false. The atoms
+    /// that hold suggest the values, as trying all objects is too slow for real derived predicates.
+    fn solutions(
+        &self,
+        free: &[&Variable],
+        body: &Formula,
+        binding: &mut Binding,
+        visit: &mut Visit<'_>,
+    ) -> Result<bool> {
+        let is_free =
+            |term: &Term| free.iter().any(|variable| *term == Term::Variable(variable.slot));
+        let atoms = body.conjuncts().into_iter().filter_map(|part| {
+            if let Node::Atom(atom) = part.node() { Some((part, atom)) } else { None }
+        });
+        let (open, closed): (Vec<_>, Vec<_>) =
+            atoms.partition(|(_, atom)| atom.terms.iter().any(is_free));
+        for (part, _) in closed {
+            if !self.holds(part, binding)? {
+                return Ok(true);
+            }
+        }
+        let known = |atom: &Atom| atom.terms.iter().filter(|term| !is_free(term)).count();
+        let Some((_, guide)) = open.iter().rev().max_by_key(|(_, atom)| known(atom)) else {
+            let free: Vec<_> = free.iter().map(|&variable| variable.clone()).collect();
+            return each_binding(&free, binding, &mut |binding| {
+                Ok(!deep(|| self.holds(body, binding))? || visit(binding)?)
+            });
+        };
+        let (bound, rest): (Vec<&Variable>, Vec<_>) =
+            free.iter().partition(|variable| guide.terms.contains(&Term::Variable(variable.slot)));
+        let width = free.iter().map(|variable| variable.slot + 1).fold(binding.len(), usize::max);
+        binding.resize(width, ObjectId::default());
+        for row in self.rows(guide.predicate) {
+            self.control.charge(2)?;
+            for (term, &object) in guide.terms.iter().zip(row) {
+                if let (Term::Variable(slot), true) = (term, is_free(term)) {
+                    binding[*slot] = object;
+                }
+            }
+            let fits =
+                guide.terms.iter().zip(row).all(|(term, &object)| term.value(binding) == object)
+                    && bound.iter().all(|variable| variable.kind.contains(binding[variable.slot]));
+            if fits && !deep(|| self.solutions(&rest, body, binding, visit))? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// Moves on to the next state. The precondition has been checked.
+    pub fn apply(&mut self, schema: &Schema, arguments: &[ObjectId]) -> Result<()> {
+        let (mut adds, mut deletes) = (Vec::new(), Vec::new());
+        for effect in &schema.effects {
+            self.solutions(
+                &Vec::from_iter(&effect.variables),
+                &effect.condition,
+                &mut arguments.to_vec(),
+                &mut |binding| {
+                    let ground = |atom: &Atom| GroundAtom {
+                        predicate: atom.predicate,
+                        arguments: atom.terms.iter().map(|term| term.value(binding)).collect(),
+                    };
+                    adds.extend(effect.adds.iter().map(ground));
+                    deletes.extend(effect.deletes.iter().map(ground));
+                    Ok(true)
+                },
+            )?;
+        }
+        self.now += 1;
+        deletes.iter().for_each(|atom| drop(self.set(atom, false)));
+        adds.iter().for_each(|atom| drop(self.set(atom, true)));
+        self.derive()
+    }
+
+    fn derive(&mut self) -> Result<()> {
+        let Model { rules, predicates, .. } = self.model;
+        for rule in rules {
+            self.relations[rule.head]
+                .flips
+                .iter_mut()
+                .for_each(|flips| drop(set_flips(flips, self.now, false)));
+        }
+        let mut ordered = Vec::from_iter(rules);
+        ordered.sort_by_key(|rule| predicates[rule.head].stratum);
+        for stratum in
+            ordered.chunk_by(|a, b| predicates[a.head].stratum == predicates[b.head].stratum)
+        {
+            let mut changed = true;
+            while std::mem::take(&mut changed) {
+                for rule in stratum {
+                    let ((variables, body), mut derived) = (rule.opened(), Vec::new());
+                    self.solutions(&variables, body, &mut Binding::new(), &mut |binding| {
+                        derived.push(GroundAtom {
+                            predicate: rule.head,
+                            arguments: binding[..rule.parameters.len()].to_vec(),
+                        });
+                        Ok(true)
+                    })?;
+                    derived.iter().for_each(|atom| changed |= self.set(atom, true));
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+fn set_flips(flips: &mut Vec<u32>, now: u32, value: bool) -> bool {
+    let changes = (flips.len() % 2 == 1) != value;
+    if changes && flips.pop_if(|last| *last == now).is_none() {
+        flips.push(now);
+    }
+    changes
+}
+
+impl Trace for World<'_> {
+    fn states(&self) -> usize {
+        self.now as usize + 1
+    }
+
+    fn timeline(&self, predicate: PredicateId, arguments: &[ObjectId]) -> Timeline {
+        let (Relation { rows, flips }, mut values) =
+            (&self.relations[predicate], vec![false; self.states()]);
+        for period in rows.find(arguments).into_iter().flat_map(|row| flips[row].chunks(2)) {
+            values[period[0] as usize..period.get(1).map_or(self.states(), |&end| end as usize)]
+                .fill(true);
+        }
+        values
+    }
+}

@@ -1,0 +1,80 @@
+//! The `--json` result. Fields are only ever added; `docs/output.md` describes them.
+
+use std::time::Duration;
+
+use serde_json::{Value, json};
+
+use crate::api::{Outcome, Status};
+use crate::base::error::{Error, ErrorKind};
+use crate::tide::{Method, Segment};
+
+pub const FORMAT_VERSION: u32 = 1;
+
+pub fn result(
+    outcome: &Outcome,
+    parse_time: Duration,
+    error: Option<&Error>,
+    warnings: &[Error],
+) -> Value {
+    let Outcome { status, plan, stats, blame, .. } = outcome;
+    let status = match status {
+        _ if error.is_some() => "error",
+        Status::Solved => "solved",
+        Status::Unsolvable => "unsolvable",
+        Status::Unknown | Status::Cancelled => "unknown",
+        Status::Timeout => "timeout",
+        Status::OutOfMemory => "out-of-memory",
+    };
+    let found = plan.as_ref().map(|plan| &plan.found);
+    let segment = |Segment { goal, constraint, planner, steps, cached, .. }: &Segment| json!({"goal": goal, "constraint": constraint, "planner": planner, "steps": steps, "cached": cached});
+    json!({
+        "format_version": FORMAT_VERSION,
+        "status": status,
+        "plan": plan.as_ref().map(|plan| plan.steps()),
+        "cost": plan.as_ref().map(|plan| plan.cost()),
+        "optimal": found.is_some_and(|found| found.optimal),
+        "solved_by": found.map(|found| if found.method == Method::Traces { "traces" } else { "product" }),
+        "segments": found.iter().flat_map(|found| &found.segments).map(segment).collect::<Vec<_>>(),
+        "stats": {
+            "subproblems": stats.subproblems,
+            "planner_calls": stats.planner_calls,
+            "backtracks": stats.backtracks,
+            "cache_hits": stats.cache_hits,
+            "automaton_states": stats.automaton_states,
+            "expanded_states": stats.expanded_states,
+            "seconds": {
+                "parse": parse_time.as_secs_f64(),
+                "ground": stats.ground_time.as_secs_f64(),
+                "automaton": stats.automaton_time.as_secs_f64(),
+                "search": stats.search_time.as_secs_f64(),
+                "improve": stats.improve_time.as_secs_f64(),
+                "validate": stats.validate_time.as_secs_f64(),
+            },
+        },
+        "reason": blame.as_ref().map(diagnostic),
+        "warnings": warnings.iter().map(diagnostic).collect::<Vec<_>>(),
+        "error": error.map(failure),
+    })
+}
+
+fn diagnostic(error: &Error) -> Value {
+    let place = error.location();
+    json!({
+        "message": error.message(),
+        "file": place.map(|place| place.0),
+        "line": place.map(|place| place.1),
+        "column": place.map(|place| place.2),
+        "rendered": error.to_string(),
+    })
+}
+
+pub fn failure(error: &Error) -> Value {
+    let mut value = diagnostic(error);
+    value["kind"] = json!(match error.kind() {
+        ErrorKind::Input => "input",
+        ErrorKind::Unsupported => "unsupported",
+        ErrorKind::Planner => "planner",
+        _ => "internal",
+    });
+    value
+}

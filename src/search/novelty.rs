@@ -1,0 +1,62 @@
+//! Lipovetzky and Geffner's novelty: whether a state makes a fact, or a pair of facts, true for the
+//! first time among the states with its heuristic value. It leads a search off plateaus.
+
+use rustc_hash::FxHashMap;
+
+use crate::base::bits::{self, Word};
+
+/// Pairs are tracked until their tables take this many words.
+const MAX_WORDS: usize = 1 << 25;
+const MAX_WORDS_PER_TABLE: usize = 1 << 20;
+
+struct Table {
+    facts: Vec<Word>,
+    /// For each fact, the facts seen together with it. Empty if there was no room.
+    pairs: Vec<Word>,
+}
+
+#[derive(Default)]
+pub struct Novelty {
+    tables: FxHashMap<u64, Table>,
+    words: usize,
+}
+
+impl Novelty {
+    /// 1 for a new fact, 2 for a new pair, else 3. `seen` is a state already recorded in the same
+    /// partition, if one is known: only what differs from it can be new.
+    pub fn record(&mut self, partition: u64, state: &[Word], seen: Option<&[Word]>) -> u64 {
+        let width = state.len();
+        let table = self.tables.entry(partition).or_insert_with(|| {
+            let size = 64 * width * width;
+            let size = if size <= MAX_WORDS_PER_TABLE && self.words + size <= MAX_WORDS {
+                size
+            } else {
+                0
+            };
+            self.words += size;
+            Table { facts: vec![0; width], pairs: vec![0; size] }
+        });
+        let mut novelty = 3;
+        let has_pairs = !table.pairs.is_empty();
+        for (at, &word) in state.iter().enumerate().filter(|_| has_pairs) {
+            for fact in bits::ones_in(at, word & !seen.map_or(0, |seen| seen[at])) {
+                for (other_at, &others) in state.iter().enumerate() {
+                    let known = &mut table.pairs[fact * width + other_at];
+                    let new = others & !*known;
+                    *known |= others;
+                    for other in bits::ones_in(other_at, new) {
+                        bits::set(&mut table.pairs[other * width..], fact);
+                        novelty = 2;
+                    }
+                }
+            }
+        }
+        for (known, &word) in table.facts.iter_mut().zip(state) {
+            if word & !*known != 0 {
+                *known |= word;
+                novelty = 1;
+            }
+        }
+        novelty
+    }
+}

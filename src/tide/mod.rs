@@ -1,0 +1,18 @@
+//! The TIDE loop: select a trace through the automaton, realize it in the domain, backtrack.
+
+mod attempt;
+mod costs;
+mod improve;
+mod jobs;
+mod record;
+mod select;
+mod settings;
+mod solve;
+#[cfg(test)]
+mod tests;
+mod traces;
+mod tree;
+
+pub use record::{FailedTrace, Found, Method, Record, Segment, Verdict};
+pub use settings::{EdgeCosts, EdgeInfo, Quality, Settings, Strategy};
+pub use solve::{Engine, Solver};

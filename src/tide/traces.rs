@@ -1,0 +1,380 @@
+//! Realization and backtracking (the paper's Algorithms 1 and 4), as a state machine: it hands out
+//! subproblems and takes their outcomes, so that any number can be under way.
+
+use std::collections::VecDeque;
+
+use super::attempt::{Context, Job, Outcome};
+use super::record::{FailedTrace, Found, Method, Record, Segment};
+use super::select::{HORIZON, Selector, Trace, legs_from};
+use super::settings::Settings;
+use super::tree::{NodeId, ROOT, Status, Tree};
+use crate::base::control::Control;
+use crate::base::error::Result;
+use crate::search::{Exploration, Leg, UNREACHED};
+use crate::task::Expr;
+
+/// From one node, traces start with an edge of at most this many factors.
+const MAX_FIRST_FACTORS: usize = 12;
+
+/// A trace being realized: the node that it has got to, and the edges still to take.
+pub struct Cursor {
+    node: NodeId,
+    legs: VecDeque<Leg>,
+}
+
+pub struct TraceLoop<'a> {
+    context: Context<'a>,
+    settings: &'a Settings,
+    control: &'a Control,
+    exploration: Exploration<'a>,
+    tree: Tree,
+    selector: Selector<'a>,
+    ready: Vec<Cursor>,
+    /// Those whose next edge another job is working on.
+    waiting: Vec<Cursor>,
+    suspended: Vec<Cursor>,
+    needs_reranking: bool,
+    /// The least distance from acceptance that any node has had.
+    pub closest: u64,
+}
+
+impl<'a> TraceLoop<'a> {
+    /// `None` if even the relaxation has no plan.
+    pub fn start(
+        context: Context<'a>,
+        settings: &'a Settings,
+        control: &'a Control,
+    ) -> Result<Option<Self>> {
+        let mut this = Self {
+            context,
+            settings,
+            control,
+            exploration: Exploration::new(context.product, context.relaxation),
+            tree: Tree::default(),
+            selector: Selector::new(context.product, settings),
+            ready: Vec::new(),
+            waiting: Vec::new(),
+            suspended: Vec::new(),
+            needs_reranking: false,
+            closest: u64::MAX,
+        };
+        this.tree.insert(&context.product.start, None, Vec::new());
+        Ok(this.survey(ROOT)?.then_some(this))
+    }
+
+    /// Selects the first trace.
+    pub fn begin(&mut self) {
+        self.continue_from(ROOT);
+    }
+
+    /// Lets the suspended subproblem that is closest to the goal go on. False if there is none.
+    pub fn resume_suspended(&mut self) -> bool {
+        let promise = |&at: &usize| self.tree.nodes[self.suspended[at].node].remaining;
+        let Some(best) = (0..self.suspended.len()).min_by_key(promise) else { return false };
+        let cursor = self.suspended.remove(best);
+        self.tree.link(cursor.node, cursor.legs[0]).status = Status::Untried;
+        self.ready.push(cursor);
+        true
+    }
+
+    /// The next subproblem, or `None` if every trace has failed or is under way.
+    pub fn next_job(&mut self, record: &mut Record) -> Result<Option<(Cursor, Job)>> {
+        loop {
+            let Some(mut cursor) = self
+                .ready
+                .pop()
+                .map_or_else(|| self.backtrack(record), |cursor| Ok(Some(cursor)))?
+            else {
+                return Ok(None);
+            };
+            let Some(&leg) = cursor.legs.front() else {
+                self.continue_from(cursor.node);
+                continue;
+            };
+            let (start, link) =
+                (self.tree.state(cursor.node).to_vec(), self.tree.link(cursor.node, leg));
+            match link.status {
+                Status::Untried => link.status = Status::Running,
+                Status::Followed(_) | Status::Diverted(_) if !self.settings.cache => {
+                    link.parking = Default::default()
+                }
+                Status::Followed(next) => {
+                    cursor.legs.pop_front();
+                    self.ready.push(Cursor { node: next, ..cursor });
+                    continue;
+                }
+                // Another trace has this prefix in hand, and goes on from wherever it leads.
+                Status::Running if cursor.legs.len() > 1 => {
+                    self.waiting.push(cursor);
+                    continue;
+                }
+                _ => continue,
+            }
+            let job = Job {
+                start,
+                leg: Some(leg),
+                attempt: link.suspensions,
+                parking: link.parking.clone(),
+            };
+            record.subproblems += 1;
+            self.control.narrate(|| {
+                let ((goal, constraint), case) =
+                    (self.describe(leg), leg.case(self.context.product, &job.start));
+                format!(
+                    "subproblem {}: reach {goal}, keeping {constraint} ({})",
+                    record.subproblems,
+                    case.describe()
+                )
+            });
+            return Ok(Some((cursor, job)));
+        }
+    }
+
+    /// Takes the best trace from the frozen queue.
+    fn backtrack(&mut self, record: &mut Record) -> Result<Option<Cursor>> {
+        if std::mem::take(&mut self.needs_reranking) {
+            self.control.charge(200 * self.selector.queued())?;
+            self.selector.rerank(&self.tree);
+        }
+        self.control.charge(5_000)?;
+        let Some(trace) = self.selector.select(&self.tree) else { return Ok(None) };
+        self.announce(&trace);
+        let (node, taken) = self.tree.follow(trace.from, &trace.legs).unwrap_or((trace.from, 0));
+        let mut cursor = Cursor { node, legs: trace.legs[taken..].iter().copied().collect() };
+        for (leg, reached) in self.tree.history(node).collect::<Vec<_>>() {
+            if self.settings.cache {
+                record.cache_hits += 1;
+                self.tree.nodes[reached].is_reused = true;
+            } else {
+                cursor.node = ROOT;
+                cursor.legs.push_front(leg);
+            }
+        }
+        Ok(Some(cursor))
+    }
+
+    /// Takes in what became of a job. Returns the plan if it completed one.
+    pub fn finish(
+        &mut self,
+        mut cursor: Cursor,
+        outcome: Outcome,
+        record: &mut Record,
+    ) -> Result<Option<Found>> {
+        let (from, leg) = (cursor.node, cursor.legs[0]);
+        for waiting in std::mem::take(&mut self.waiting) {
+            self.selector.postpone(
+                &self.tree,
+                Trace { from: waiting.node, legs: waiting.legs.into(), tally: Default::default() },
+            );
+            self.needs_reranking = true;
+        }
+        let Outcome::Reached { subplan, end } = outcome else {
+            self.fail(cursor, matches!(outcome, Outcome::Suspended), outcome.describe(), record);
+            return Ok(None);
+        };
+        self.control.narrate(|| format!("  solved in {} steps", subplan.len()));
+        let earlier = self.tree.status(from, leg);
+        let (node, is_new) = self.tree.insert(&end, Some((from, leg)), subplan);
+        if self.context.product.is_accepting(&end) {
+            return Ok(Some(self.found(node)));
+        }
+        if matches!(earlier, Status::Followed(same) | Status::Diverted(same) if same == node) {
+            // Without the cache, this was a prefix being realized again.
+            cursor.legs.pop_front();
+            self.ready.push(Cursor { node, ..cursor });
+            return Ok(None);
+        }
+        if is_new && !self.survey(node)? {
+            self.tree.nodes[node].is_abandoned = true;
+            if !self.seek_other_end(from, leg) {
+                self.fail(cursor, false, "its end state is a dead end", record);
+            }
+            return Ok(None);
+        }
+        self.selector.costs.feed_back(leg, true);
+        cursor.legs.pop_front();
+        let reached = &self.tree.nodes[node];
+        // With several factors to go, the order is chosen anew from where the subplan ended.
+        let is_on_course = is_new
+            && reached.agenda.len() == 1
+            && cursor.legs.front().is_some_and(|next| reached.options.first() == Some(next))
+            && self.tree.nodes[from].agenda.len() == 1;
+        self.tree.link(from, leg).status =
+            if is_on_course { Status::Followed(node) } else { Status::Diverted(node) };
+        if is_on_course {
+            self.ready.push(Cursor { node, ..cursor });
+        } else if is_new {
+            self.continue_from(node);
+        } else if !self.seek_other_end(from, leg) {
+            self.control.narrate(|| "  another trace has been in this state".into());
+            self.needs_reranking = true;
+        }
+        Ok(None)
+    }
+
+    fn fail(
+        &mut self,
+        cursor: Cursor,
+        is_suspended: bool,
+        reason: &'static str,
+        record: &mut Record,
+    ) {
+        let (node, leg) = (cursor.node, cursor.legs[0]);
+        self.control.narrate(|| format!("  {reason}; backtracking"));
+        record.backtracks += 1;
+        self.control.update(|progress| progress.backtracks = record.backtracks);
+        if record.failed.len() < Record::MAX_FAILED {
+            let (goal, constraint) = self.describe(leg);
+            record.failed.push(FailedTrace {
+                realized: self.tree.nodes[node].depth,
+                goal,
+                constraint,
+                reason,
+            });
+        }
+        self.selector.costs.feed_back(leg, false);
+        self.needs_reranking = true;
+        let link = self.tree.link(node, leg);
+        if is_suspended {
+            (link.status, link.suspensions) = (Status::Suspended, link.suspensions + 1);
+            self.suspended.push(cursor);
+            return;
+        }
+        (link.status, link.parking) = (Status::Failed, Default::default());
+        let mut siblings =
+            self.tree.nodes[node].options.iter().filter(|option| option.factor == leg.factor);
+        self.tree.nodes[node].is_abandoned =
+            siblings.all(|&option| self.tree.status(node, option) == Status::Failed);
+        if let Some((parent, leg)) = self.tree.nodes[node].parent {
+            self.seek_other_end(parent, leg);
+        }
+    }
+
+    /// Algorithm 3's backtracking: a planner that has kept its queue is asked for another end state.
+    fn seek_other_end(&mut self, node: NodeId, leg: Leg) -> bool {
+        let link = self.tree.link(node, leg);
+        let can_go_on = link.status != Status::Suspended && link.parking.is_occupied();
+        if can_go_on {
+            link.status = Status::Untried;
+            self.ready.push(Cursor { node, legs: [leg].into() });
+        }
+        can_go_on
+    }
+
+    fn continue_from(&mut self, node: NodeId) {
+        if let Some(trace) = self.selector.select_from(&self.tree, node) {
+            self.announce(&trace);
+            self.ready.push(Cursor { node, legs: trace.legs.into() });
+        }
+    }
+
+    /// Orders the edges from a new node by their effort in the domain. False at a dead end.
+    fn survey(&mut self, id: NodeId) -> Result<bool> {
+        let (product, state) = (self.context.product, self.tree.state(id));
+        if !self.exploration.survey(state, self.control)? {
+            return Ok(false);
+        }
+        let (mut choices, mut remaining) = (Vec::new(), 0);
+        for (factor, from) in product.unfinished(state) {
+            let (automaton, costs) = (&product.factors[factor], &mut self.selector.costs);
+            remaining += u64::from(automaton.remaining(from));
+            let assess = |leg: Leg| {
+                let edge = leg.edge(product);
+                let effort = Some(self.exploration.cost_of(&edge.goal))
+                    .filter(|&effort| effort != UNREACHED)?;
+                let effort = if self.settings.trace_heuristic { effort } else { 0 };
+                Some((
+                    (costs.extra(leg), effort.saturating_add(automaton.remaining(edge.target))),
+                    effort,
+                    leg,
+                ))
+            };
+            let mut legs: Vec<_> = legs_from(product, factor, from).filter_map(assess).collect();
+            legs.sort_by_key(|&(promise, ..)| promise);
+            if let Some(&((extra, _), effort, first)) = legs.first() {
+                // What later steps could undo, such as a goal for the last state, comes last.
+                let target = automaton.state(first.edge(product).target);
+                let is_revocable = target.accepting
+                    && target.edges.iter().any(|edge| !automaton.is_accepting(edge.target));
+                choices.push((
+                    (
+                        is_revocable && !costs.has_failed(factor),
+                        !costs.has_failed(factor),
+                        extra,
+                        effort,
+                    ),
+                    factor,
+                    legs,
+                ));
+            }
+        }
+        self.control.charge(100 * choices.len() + 100 * self.tree.nodes[id].depth)?;
+        choices.sort_by_key(|&(priority, ..)| priority);
+        let (total, node) = (product.factors.len(), &mut self.tree.nodes[id]);
+        node.agenda = choices.iter().take(HORIZON).map(|&(_, factor, _)| factor).collect();
+        node.options = choices
+            .iter()
+            .take(MAX_FIRST_FACTORS)
+            .flat_map(|(.., legs)| legs)
+            .map(|&(.., leg)| leg)
+            .collect();
+        node.remaining = remaining;
+        self.closest = self.closest.min(remaining);
+        self.control.update(|progress| {
+            (progress.conjuncts_done, progress.conjuncts) = (total - choices.len(), total)
+        });
+        Ok(true)
+    }
+
+    fn describe(&self, leg: Leg) -> (String, String) {
+        let product = self.context.product;
+        let show = |expr: &Expr| product.task.facts.show(expr);
+        (show(&leg.edge(product).goal), show(&leg.constraint(product)))
+    }
+
+    fn announce(&self, trace: &Trace) {
+        self.control.narrate(|| {
+            let leg = |leg: &Leg| {
+                format!(
+                    "{}:{}>{}",
+                    leg.factor.index(),
+                    leg.from.index(),
+                    leg.edge(self.context.product).target.index()
+                )
+            };
+            let legs: Vec<_> = trace.legs.iter().map(leg).collect();
+            let (rank, depth) =
+                (self.selector.costs.rank(trace.tally).0, self.tree.nodes[trace.from].depth);
+            format!("trace of rank {rank:.2}, after {depth} realized edges: {}", legs.join(" "))
+        });
+    }
+
+    fn found(&self, end: NodeId) -> Found {
+        let mut history: Vec<_> = self.tree.history(end).collect();
+        history.reverse();
+        let segment = |&(leg, id): &(Leg, NodeId)| {
+            let ((goal, constraint), node) = (self.describe(leg), &self.tree.nodes[id]);
+            let edge = Some((
+                leg.factor,
+                leg.from,
+                self.context.product.factor_state(self.tree.state(id), leg.factor),
+            ));
+            Segment {
+                edge,
+                goal,
+                constraint,
+                planner: self.context.planner.name().into(),
+                steps: node.subplan.len(),
+                cached: node.is_reused,
+            }
+        };
+        let plan =
+            history.iter().flat_map(|&(_, id)| &self.tree.nodes[id].subplan).copied().collect();
+        Found {
+            plan,
+            method: Method::Traces,
+            segments: history.iter().map(segment).collect(),
+            optimal: false,
+        }
+    }
+}
