@@ -16,7 +16,7 @@ use crate::base::control::{Control, Phase};
 use crate::base::error::{Error, Result};
 use crate::base::lists::Lists;
 use crate::logic::Goal;
-use crate::task::{ActionId, Expr, GroundTask, Mutexes};
+use crate::task::{Action, ActionId, Expr, GroundTask, Mutexes};
 
 /// Where a factor's state is kept in a product state.
 #[derive(Clone, Copy, Default)]
@@ -48,6 +48,7 @@ pub struct Product<'t> {
     /// The factors that have a state that does not accept.
     demanding: Vec<FactorId>,
     relevant: Vec<bool>,
+    step_work: usize,
     mutexes: OnceLock<Mutexes>,
 }
 
@@ -158,6 +159,7 @@ impl<'t> Product<'t> {
             restless: having(|state| state.restless),
             demanding: having(|state| !state.accepting),
             relevant: relevant_actions(task, &factors),
+            step_work: 0,
             mutexes,
             factors,
         };
@@ -165,7 +167,23 @@ impl<'t> Product<'t> {
         start.resize(bits::words_for(next_bit).max(1), 0);
         ids.zip(states).for_each(|(id, &state)| product.store(&mut start, id, state));
         product.start = start;
+        product.step_work = product.estimate_step_work();
         product
+    }
+
+    fn estimate_step_work(&self) -> usize {
+        let sample = self.task.actions.iter().step_by(1 + self.task.actions.len() / 64);
+        let work = |action: &Action| {
+            let readers =
+                action.effects.iter().flat_map(|effect| self.readers.get(effect.fact().index()));
+            8 * action.conditional.len()
+                + readers.map(|&id| 10 + self.factors[id].facts.len().min(40)).sum::<usize>()
+        };
+        let per_action = sample.clone().map(work).sum::<usize>() / sample.count().max(1);
+        12 + self.start.len()
+            + 2 * self.restless.len()
+            + 3 * self.task.axioms.rules.len()
+            + per_action
     }
 
     pub fn mutexes(&self) -> &Mutexes {
@@ -215,7 +233,7 @@ impl<'t> Product<'t> {
 
     /// About how much work one call of [`successor`](Self::successor) is.
     pub fn step_work(&self) -> usize {
-        12 + self.start.len() / 2 + self.restless.len() + 2 * self.task.axioms.rules.len()
+        self.step_work
     }
 
     /// Writes the state after an applicable action into `next`. False if a factor dies there.

@@ -64,7 +64,8 @@ impl<T> Lists<T> {
 #[derive(Clone, Debug)]
 pub struct Interner<T> {
     lists: Lists<T>,
-    table: HashTable<u32>,
+    /// Each list's number and half of its hash, so that growing never reads the lists.
+    table: HashTable<(u32, u32)>,
 }
 
 impl<T> Default for Interner<T> {
@@ -75,20 +76,26 @@ impl<T> Default for Interner<T> {
 
 impl<T: Copy + Eq + Hash> Interner<T> {
     pub fn find(&self, list: &[T]) -> Option<usize> {
-        let same = |&id: &u32| self.lists.get(id as usize) == list;
-        self.table.find(FxBuildHasher.hash_one(list), same).map(|&id| id as usize)
+        self.find_hashed(list, FxBuildHasher.hash_one(list) as u32)
+    }
+
+    #[inline]
+    fn find_hashed(&self, list: &[T], hash: u32) -> Option<usize> {
+        let same = |&(id, known): &(u32, u32)| {
+            known == hash && self.lists.get(id as usize).iter().eq(list)
+        };
+        self.table.find(spread(hash), same).map(|&(id, _)| id as usize)
     }
 
     /// The list's number, and whether it is new.
     pub fn intern(&mut self, list: &[T]) -> (usize, bool) {
-        let (hash, lists) = (FxBuildHasher.hash_one(list), &mut self.lists);
-        if let Some(&id) = self.table.find(hash, |&id| lists.get(id as usize) == list) {
-            return (id as usize, false);
+        let hash = FxBuildHasher.hash_one(list) as u32;
+        if let Some(id) = self.find_hashed(list, hash) {
+            return (id, false);
         }
-        let id = lists.len();
-        lists.push(list.iter().copied());
-        let rehash = |&id: &u32| FxBuildHasher.hash_one(lists.get(id as usize));
-        self.table.insert_unique(hash, id as u32, rehash);
+        let id = self.lists.len();
+        self.lists.push(list.iter().copied());
+        self.table.insert_unique(spread(hash), (id as u32, hash), |&(_, hash)| spread(hash));
         (id, true)
     }
 
@@ -100,4 +107,9 @@ impl<T: Copy + Eq + Hash> Interner<T> {
     pub fn len(&self) -> usize {
         self.lists.len()
     }
+}
+
+/// The table reads both ends of a hash.
+fn spread(hash: u32) -> u64 {
+    u64::from(hash) << 32 | u64::from(hash)
 }

@@ -30,7 +30,7 @@ pub fn cheapest_nearby(
         arcs.push((from as u32, action, to as u32));
         from = to;
     }
-    let step_work = 3 * product.step_work();
+    let step_work = 80 + product.step_work() + 2 * state.len();
     let (end, mut applicable) = (control.work().saturating_add(allowance), Vec::new());
     let mut from = 0;
     while from < states.len()

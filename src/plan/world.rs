@@ -28,6 +28,38 @@ pub struct World<'a> {
 
 type Visit<'v> = dyn FnMut(&mut Binding) -> Result<bool> + 'v;
 
+/// A formula or, with `false`, its negation.
+type Signed<'f> = (&'f Formula, bool);
+
+/// A condition as "there are values of these variables for which all these parts hold".
+struct Query<'f> {
+    variables: Vec<&'f Variable>,
+    parts: Vec<Signed<'f>>,
+}
+
+impl<'f> Query<'f> {
+    fn new(mut variables: Vec<&'f Variable>, formula: &'f Formula, positive: bool) -> Self {
+        let (mut pending, mut parts) = (vec![(formula, positive)], Vec::new());
+        while let Some((formula, positive)) = pending.pop() {
+            match (formula.node(), positive) {
+                (Node::Not(body), _) => pending.push((body, !positive)),
+                (Node::And(operands), true) | (Node::Or(operands), false) => {
+                    pending.extend(operands.iter().rev().map(|operand| (operand, positive)));
+                }
+                // Opening a quantifier that has siblings would multiply their solutions.
+                (Node::Exists(more, body), true) | (Node::Forall(more, body), false)
+                    if parts.is_empty() && pending.is_empty() =>
+                {
+                    variables.extend(more);
+                    pending.push((body, positive));
+                }
+                _ => parts.push((formula, positive)),
+            }
+        }
+        Self { variables, parts }
+    }
+}
+
 impl<'a> World<'a> {
     pub fn new(model: &'a Model, init: &[GroundAtom], control: &'a Control) -> Result<Self> {
         let mut world = Self {
@@ -86,11 +118,12 @@ impl<'a> World<'a> {
                 }
                 all
             }
-            Node::Forall(variables, body) => {
-                each_binding(variables, binding, &mut |binding| inner(body, binding))?
-            }
-            Node::Exists(variables, body) => {
-                !self.solutions(&Vec::from_iter(variables), body, binding, &mut |_| Ok(false))?
+            Node::Forall(..) | Node::Exists(..) => {
+                // A universal condition holds if its negation has no solution.
+                let is_existential = matches!(formula.node(), Node::Exists(..));
+                let query = Query::new(Vec::new(), formula, is_existential);
+                self.solutions(&query.variables, &query.parts, binding, &mut |_| Ok(false))?
+                    != is_existential
             }
             Node::Temporal(..) => {
                 return Err(Error::internal("a temporal operator in a condition"));
@@ -98,32 +131,37 @@ impl<'a> World<'a> {
         })
     }
 
-    /// Visits the bindings of `free` that satisfy `body`, until `visit` returns false. The atoms
+    /// Visits the bindings of `free` that satisfy `parts`, until `visit` returns false. The atoms
     /// that hold suggest the values, as trying all objects is too slow for real derived predicates.
     fn solutions(
         &self,
         free: &[&Variable],
-        body: &Formula,
+        parts: &[Signed<'_>],
         binding: &mut Binding,
         visit: &mut Visit<'_>,
     ) -> Result<bool> {
         let is_free =
             |term: &Term| free.iter().any(|variable| *term == Term::Variable(variable.slot));
-        let atoms = body.conjuncts().into_iter().filter_map(|part| {
-            if let Node::Atom(atom) = part.node() { Some((part, atom)) } else { None }
-        });
-        let (open, closed): (Vec<_>, Vec<_>) =
-            atoms.partition(|(_, atom)| atom.terms.iter().any(is_free));
-        for (part, _) in closed {
-            if !self.holds(part, binding)? {
+        let (mut guide, mut most_known) = (None, 0);
+        for &(part, positive) in parts {
+            let (Node::Atom(atom), true) = (part.node(), positive) else { continue };
+            let known = atom.terms.iter().filter(|term| !is_free(term)).count();
+            if known == atom.terms.len() && !self.holds(part, binding)? {
                 return Ok(true);
             }
+            if known < atom.terms.len() && (guide.is_none() || known > most_known) {
+                (guide, most_known) = (Some(atom), known);
+            }
         }
-        let known = |atom: &Atom| atom.terms.iter().filter(|term| !is_free(term)).count();
-        let Some((_, guide)) = open.iter().rev().max_by_key(|(_, atom)| known(atom)) else {
+        let Some(guide) = guide else {
             let free: Vec<_> = free.iter().map(|&variable| variable.clone()).collect();
             return each_binding(&free, binding, &mut |binding| {
-                Ok(!deep(|| self.holds(body, binding))? || visit(binding)?)
+                for &(part, positive) in parts {
+                    if deep(|| self.holds(part, binding))? != positive {
+                        return Ok(true);
+                    }
+                }
+                visit(binding)
             });
         };
         let (bound, rest): (Vec<&Variable>, Vec<_>) =
@@ -140,7 +178,7 @@ impl<'a> World<'a> {
             let fits =
                 guide.terms.iter().zip(row).all(|(term, &object)| term.value(binding) == object)
                     && bound.iter().all(|variable| variable.kind.contains(binding[variable.slot]));
-            if fits && !deep(|| self.solutions(&rest, body, binding, visit))? {
+            if fits && !deep(|| self.solutions(&rest, parts, binding, visit))? {
                 return Ok(false);
             }
         }
@@ -151,9 +189,10 @@ impl<'a> World<'a> {
     pub fn apply(&mut self, schema: &Schema, arguments: &[ObjectId]) -> Result<()> {
         let (mut adds, mut deletes) = (Vec::new(), Vec::new());
         for effect in &schema.effects {
+            let query = Query::new(Vec::from_iter(&effect.variables), &effect.condition, true);
             self.solutions(
-                &Vec::from_iter(&effect.variables),
-                &effect.condition,
+                &query.variables,
+                &query.parts,
                 &mut arguments.to_vec(),
                 &mut |binding| {
                     let ground = |atom: &Atom| GroundAtom {
@@ -188,14 +227,22 @@ impl<'a> World<'a> {
             let mut changed = true;
             while std::mem::take(&mut changed) {
                 for rule in stratum {
-                    let ((variables, body), mut derived) = (rule.opened(), Vec::new());
-                    self.solutions(&variables, body, &mut Binding::new(), &mut |binding| {
-                        derived.push(GroundAtom {
-                            predicate: rule.head,
-                            arguments: binding[..rule.parameters.len()].to_vec(),
-                        });
-                        Ok(true)
-                    })?;
+                    let (query, mut derived) = (
+                        Query::new(Vec::from_iter(&rule.parameters), &rule.body, true),
+                        Vec::new(),
+                    );
+                    self.solutions(
+                        &query.variables,
+                        &query.parts,
+                        &mut Binding::new(),
+                        &mut |binding| {
+                            derived.push(GroundAtom {
+                                predicate: rule.head,
+                                arguments: binding[..rule.parameters.len()].to_vec(),
+                            });
+                            Ok(true)
+                        },
+                    )?;
                     derived.iter().for_each(|atom| changed |= self.set(atom, true));
                 }
             }

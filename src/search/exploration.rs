@@ -162,7 +162,8 @@ impl<'a> Exploration<'a> {
     }
 
     fn explore(&mut self, state: &[Word], wanted: &[NodeId], control: &Control) -> Result<()> {
-        let Self { product, graph, counters, labels, queue, marked, .. } = self;
+        let Self { product, graph, counters, labels, queue, marked, needed, .. } = self;
+        needed.drain(..).for_each(|node| marked[node] = false);
         let (counters, labels) = (&mut counters[..], &mut labels[..]);
         labels.fill(Label { cost: UNREACHED, supporter: GIVEN });
         queue.clear();
@@ -250,7 +251,6 @@ impl<'a> Exploration<'a> {
         }
         self.evaluation += 1;
         self.plan.clear();
-        self.needed.clear();
         self.pending.extend(&target.nodes);
         loose(self.product, self.graph, state, target)
             .for_each(|condition| self.choose_literals(condition));
@@ -275,7 +275,6 @@ impl<'a> Exploration<'a> {
             }
             total = total.saturating_add(self.fresh[operator].cost);
         }
-        self.needed.iter().for_each(|&node| self.marked[node] = false);
         let lazy = self.graph.lazy.iter().filter(|_| target.includes_lazy);
         let steps = lazy
             .map(|&id| self.product.factors[id].remaining(self.product.factor_state(state, id)));
@@ -292,6 +291,12 @@ impl<'a> Exploration<'a> {
             }
             _ => condition.operands().iter().for_each(|part| deep(|| self.choose_literals(part))),
         }
+    }
+
+    /// The nodes that the last relaxed plan uses `operator` for.
+    pub fn purposes(&self, operator: OperatorId) -> impl Iterator<Item = NodeId> {
+        let effects = self.graph.effects.get(operator.index()).iter().copied();
+        effects.filter(move |&node| self.labels[node].supporter == operator && self.marked[node])
     }
 
     /// Whether the last relaxed plan uses `action`.

@@ -3,6 +3,7 @@
 use super::Answer;
 use super::exploration::Exploration;
 use super::landmarks::Landmarks;
+use super::lookahead::Lookahead;
 use super::native::knob;
 use super::novelty::Novelty;
 use super::open_list::OpenList;
@@ -17,6 +18,8 @@ use crate::task::{ActionId, Expr};
 pub enum Guidance {
     /// FF alone, which has no start-up cost.
     Plain,
+    /// FF, and a lookahead along each relaxed plan.
+    Hasty,
     /// Also landmarks and novelty, each with queues of its own.
     Rich,
 }
@@ -38,12 +41,14 @@ pub struct Greedy {
     /// every state is checked, as the point of no return may lie far before the goal.
     is_wary: bool,
     actions: Vec<ActionId>,
+    lookahead: Lookahead,
+    last_progress: u64,
 }
 
 impl Greedy {
     pub fn new(subproblem: &Subproblem<'_>, guidance: Guidance) -> Self {
         let queues: &[bool] = match guidance {
-            Guidance::Plain => &[true, false],
+            Guidance::Plain | Guidance::Hasty => &[true, false],
             Guidance::Rich => &[true, false, true, false, knob("NB", 0) == 1],
         };
         Self {
@@ -59,6 +64,8 @@ impl Greedy {
             is_started: false,
             is_wary: false,
             actions: Vec::new(),
+            lookahead: Lookahead::default(),
+            last_progress: 0,
         }
     }
 
@@ -78,11 +85,13 @@ impl Greedy {
         patience: u64,
     ) -> Result<Answer> {
         let (control, mut state) = (subproblem.control, Vec::new());
-        if !std::mem::replace(&mut self.is_started, true) {
-            self.visit(subproblem, exploration, ROOT, ROOT)?;
+        self.last_progress = control.work();
+        if !std::mem::replace(&mut self.is_started, true)
+            && let Some(plan) = self.descend(subproblem, exploration, ROOT, ROOT)?
+        {
+            return Ok(Answer::Plan(plan));
         }
-        let mut last_progress = control.work();
-        while control.work() - last_progress <= patience {
+        while control.work() - self.last_progress <= patience {
             let Some((parent, action)) = self.open.pop() else { return Ok(Answer::Unsolvable) };
             control.charge(20 + 2 * subproblem.product.step_work())?;
             let transition = subproblem.step(self.space.state(parent), action, &mut state);
@@ -91,12 +100,49 @@ impl Greedy {
             }
             if transition == Transition::Inside
                 && let (vertex, true) = self.space.insert(&state, parent, &[action])
-                && self.visit(subproblem, exploration, vertex, parent)?
+                && let Some(plan) = self.descend(subproblem, exploration, vertex, parent)?
             {
-                last_progress = control.work();
+                return Ok(Answer::Plan(plan));
             }
         }
         Ok(Answer::Suspended)
+    }
+
+    /// Visits a new vertex and, when looking ahead, the states that its relaxed plans lead to.
+    fn descend(
+        &mut self,
+        subproblem: &Subproblem<'_>,
+        exploration: &mut Exploration<'_>,
+        mut vertex: Vertex,
+        mut parent: Vertex,
+    ) -> Result<Option<Vec<ActionId>>> {
+        let mut last = u32::MAX;
+        while let Some(distance) = self.visit(subproblem, exploration, vertex, parent)? {
+            let looks = self.guidance == Guidance::Hasty
+                || self.guidance == Guidance::Rich && knob("RLA", 0) == 1;
+            if !looks || std::mem::replace(&mut last, distance) <= distance {
+                break;
+            }
+            let transition = self.lookahead.run(
+                subproblem,
+                exploration,
+                self.space.state(vertex),
+                &self.milestone,
+            )?;
+            let state = std::mem::take(&mut self.lookahead.state);
+            let is_end = !self.lookahead.path.is_empty()
+                && self.is_end(subproblem, exploration, transition, &state)?;
+            let Lookahead { path, .. } = &self.lookahead;
+            if is_end {
+                return Ok(Some(self.space.plan(vertex, path)));
+            }
+            let reached = (transition == Transition::Inside && path.len() > 1)
+                .then(|| self.space.insert(&state, vertex, path));
+            self.lookahead.state = state;
+            let Some((next, true)) = reached else { break };
+            (parent, vertex) = (vertex, next);
+        }
+        Ok(None)
     }
 
     fn is_end(
@@ -114,20 +160,20 @@ impl Greedy {
         Ok(is_viable)
     }
 
-    /// Evaluates a new vertex and queues its actions. Tells whether it is the best so far.
+    /// Evaluates a new vertex and queues its actions. Returns its distance, unless it is a dead end.
     fn visit(
         &mut self,
         subproblem: &Subproblem<'_>,
         exploration: &mut Exploration<'_>,
         vertex: Vertex,
         parent: Vertex,
-    ) -> Result<bool> {
+    ) -> Result<Option<u32>> {
         let state = self.space.state(vertex);
         if self.is_wary && !subproblem.is_viable(state, exploration)? {
-            return Ok(false);
+            return Ok(None);
         }
         let Some(distance) = exploration.evaluate(state, &self.target, subproblem.control)? else {
-            return Ok(false);
+            return Ok(None);
         };
         subproblem.expand(state, &mut self.actions)?;
         let helpful = self.actions.iter().copied().filter(|&action| exploration.prefers(action));
@@ -160,15 +206,16 @@ impl Greedy {
             let seen = (self.partitions[parent] == partition).then(|| self.space.state(parent));
             self.partitions[vertex] = partition;
             if knob("NOV", 1) == 1 {
+                subproblem.control.charge(if seen.is_some() { 4 } else { 16 } * state.len() * 4)?;
                 let novelty = self.novelty.record(partition, state, seen);
                 self.open.push(4, novelty << 60 | key, all);
             }
         }
-        let is_best = values[0] < self.best[0] || values[1] < self.best[1];
-        if is_best {
+        if values[0] < self.best[0] || values[1] < self.best[1] {
             self.best = [values[0].min(self.best[0]), values[1].min(self.best[1])];
             self.open.boost();
+            self.last_progress = subproblem.control.work();
         }
-        Ok(is_best)
+        Ok(Some(distance))
     }
 }

@@ -7,6 +7,7 @@ mod exploration;
 mod greedy;
 mod landmarks;
 mod lm_cut;
+mod lookahead;
 mod native;
 mod novelty;
 mod open_list;

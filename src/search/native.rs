@@ -34,13 +34,20 @@ impl Planner for Native {
             {
                 return Ok(Answer::Plan(plan));
             }
-            let answer = Greedy::new(subproblem, Guidance::Plain).run(
-                subproblem,
-                exploration,
-                patience / 2,
-            )?;
-            if answer != Answer::Suspended {
-                return Ok(answer);
+            for (guidance, share) in
+                [(Guidance::Plain, knob("PL", 50)), (Guidance::Hasty, knob("HA", 0))]
+            {
+                if share == 0 {
+                    continue;
+                }
+                let answer = Greedy::new(subproblem, guidance).run(
+                    subproblem,
+                    exploration,
+                    patience * share as u64 / 100,
+                )?;
+                if answer != Answer::Suspended {
+                    return Ok(answer);
+                }
             }
         }
         let mut search = parked.unwrap_or_else(|| Greedy::new(subproblem, Guidance::Rich));

@@ -78,6 +78,8 @@ pub struct Relaxation {
     pub unconditional: Vec<OperatorId>,
     /// The node of each literal that matters.
     nodes: Vec<Option<NodeId>>,
+    /// The literal of each node that stands for a fact of the task. These nodes come first.
+    literals: Vec<Literal>,
     /// The facts whose truth, and those whose falsehood, has a node.
     masks: [Vec<Word>; 2],
     disjunctions: FxHashMap<Expr, NodeId>,
@@ -132,11 +134,13 @@ impl Relaxation {
         };
         let (preconditions, effects) = (renumbered(&preconditions), renumbered(&effects));
         disjunctions.retain(|_, node| nodes[*node].map(|new| *node = new).is_some());
+        let mut literals = Vec::new();
         let mut masks = [vec![0; product.task.words()], vec![0; product.task.words()]];
         for fact in FactId::all(product.task.facts.len()) {
             for (mask, positive) in masks.iter_mut().zip([true, false]) {
                 if nodes[Literal::new(fact, positive).index()].is_some() {
                     bits::set(mask, fact.index());
+                    literals.push(Literal::new(fact, positive));
                 }
             }
         }
@@ -157,6 +161,7 @@ impl Relaxation {
             preconditions,
             effects,
             nodes,
+            literals,
             masks,
             disjunctions,
             numbering,
@@ -177,6 +182,11 @@ impl Relaxation {
     #[inline]
     pub fn node(&self, literal: Literal) -> Option<NodeId> {
         self.nodes[literal.index()]
+    }
+
+    /// Whether the node is a literal that holds in `state`.
+    pub fn holds(&self, node: NodeId, state: &[Word]) -> bool {
+        self.literals.get(node.index()).is_some_and(|literal| literal.holds(state))
     }
 
     /// Visits the nodes that hold in a product state.
