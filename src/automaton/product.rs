@@ -36,6 +36,7 @@ pub struct Refutation {
 /// domain state. Only states in which every factor is alive exist.
 pub struct Product<'t> {
     pub task: &'t GroundTask,
+    pub goal: Goal,
     /// The conjuncts that the start state does not settle.
     pub factors: Vec<Factor>,
     pub start: Vec<Word>,
@@ -117,11 +118,12 @@ impl<'t> Product<'t> {
                 states.push(first);
             }
         }
-        Ok(Ok(Self::assemble(task, factors, &states, start, mutexes)))
+        Ok(Ok(Self::assemble(task, goal, factors, &states, start, mutexes)))
     }
 
     fn assemble(
         task: &'t GroundTask,
+        goal: &Goal,
         factors: Vec<Factor>,
         states: &[StateId],
         start: &[Word],
@@ -152,6 +154,7 @@ impl<'t> Product<'t> {
         };
         let mut product = Self {
             task,
+            goal: goal.clone(),
             start: Vec::new(),
             fields,
             readers: Lists::group(task.facts.len(), uses),
