@@ -221,7 +221,7 @@ impl PlanArgs {
         options.deviation_threshold = method.deviation_threshold;
         (options.supervision.time_limit, options.supervision.memory_limit) =
             (search.time_limit, search.memory_limit);
-        options.external = self.external.setup();
+        options.external = self.external.setup(self.output.quiet);
         options
     }
 }

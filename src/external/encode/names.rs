@@ -1,0 +1,95 @@
+//! The names under which a planner sees the task.
+
+use rustc_hash::FxHashSet;
+
+use crate::pddl::{Model, ObjectId};
+use crate::plan::read::Step;
+use crate::task::Action;
+
+/// Words that a generated name must not be, whatever the task calls things.
+const RESERVED: [&str; 4] = ["object", "number", "either", "total-cost"];
+
+/// Hands out names that nothing else has.
+#[derive(Clone)]
+pub struct Namespace(FxHashSet<String>);
+
+impl Namespace {
+    pub fn fresh(&mut self, wish: &str) -> String {
+        let mut name = wish.to_owned();
+        for number in 2.. {
+            if self.0.insert(name.clone()) {
+                break;
+            }
+            name = format!("{wish}_{number}");
+        }
+        name
+    }
+
+    /// The user's name, unless a planner might not be able to read it.
+    pub fn portable(&mut self, name: &str) -> String {
+        if name.starts_with(|c: char| c.is_ascii_alphabetic()) && name.chars().all(is_plain) {
+            return name.to_owned();
+        }
+        self.fresh(&format!("x{}", name.replace(|c| !is_plain(c), "_")))
+    }
+}
+
+fn is_plain(c: char) -> bool {
+    c.is_ascii_alphanumeric() || matches!(c, '-' | '_')
+}
+
+pub struct Names {
+    pub objects: Vec<String>,
+    pub schemas: Vec<String>,
+    pub predicates: Vec<String>,
+    pub functions: Vec<String>,
+    /// The checking action.
+    pub check: String,
+    pub taken: Namespace,
+}
+
+impl Names {
+    /// Every name is one that any planner reads.
+    pub fn portable(model: &Model) -> Self {
+        Self::new(model, Namespace::portable)
+    }
+
+    /// Actions and objects keep their names, so that plans need no translating.
+    pub fn verbatim(model: &Model) -> Self {
+        Self::new(model, |_, name| name.to_owned())
+    }
+
+    fn new(model: &Model, in_plans: fn(&mut Namespace, &str) -> String) -> Self {
+        let schemas = model.schemas.iter().map(|schema| &schema.name);
+        let tables = [
+            model.objects.names(),
+            model.predicates.names(),
+            model.functions.names(),
+            model.types.names(),
+        ];
+        let all = tables.into_iter().flatten().chain(schemas.clone()).cloned();
+        let mut taken = Namespace(all.chain(RESERVED.map(String::from)).collect());
+        Self {
+            objects: model.objects.names().iter().map(|name| in_plans(&mut taken, name)).collect(),
+            schemas: schemas.map(|name| in_plans(&mut taken, name)).collect(),
+            predicates: model.predicates.names().iter().map(|name| taken.portable(name)).collect(),
+            functions: model.functions.names().iter().map(|name| taken.portable(name)).collect(),
+            check: taken.fresh("check_constraint"),
+            taken,
+        }
+    }
+
+    /// `name object …`.
+    pub fn call(&self, name: &str, arguments: &[ObjectId]) -> String {
+        arguments.iter().fold(name.to_owned(), |text, &object| text + " " + &self.objects[object])
+    }
+
+    /// Whether a step of a planner's plan is this action.
+    pub fn denotes(&self, step: &Step, action: &Action) -> bool {
+        step.name == self.schemas[action.schema]
+            && step
+                .arguments
+                .iter()
+                .eq(action.arguments.iter().map(|&object| &self.objects[object]))
+    }
+}

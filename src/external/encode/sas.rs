@@ -1,0 +1,298 @@
+//! An encoding in the SAS format (version 3) that Fast Downward's search reads.
+
+use super::flatten::{Flattener, Rules};
+use super::names::Names;
+use super::variables::{Pair, Variables};
+use super::{Addition, Encoding};
+use crate::automaton::Product;
+use crate::base::bits::{self, Word};
+use crate::base::control::Control;
+use crate::base::error::Result;
+use crate::task::{Action, ActionId, Expr, FactId, GroundTask, Literal};
+
+/// Items of one kind, which the format wants counted before it lists them.
+#[derive(Clone, Default)]
+struct Counted {
+    count: usize,
+    text: String,
+}
+
+impl Counted {
+    fn push(&mut self, item: &str) {
+        self.count += 1;
+        self.text += item;
+    }
+
+    fn of(pairs: &[Pair]) -> Self {
+        let text = pairs.iter().map(|(variable, value)| format!("{variable} {value}\n")).collect();
+        Self { count: pairs.len(), text }
+    }
+
+    /// Appends these items and `more` to `text`, as one list.
+    fn write(&self, more: &Self, text: &mut String) {
+        text.extend([&(self.count + more.count).to_string(), "\n", &self.text, &more.text]);
+    }
+}
+
+#[derive(Default)]
+struct Operator {
+    name: String,
+    prevail: Counted,
+    effects: Counted,
+    cost: u64,
+}
+
+/// The ground task, made once. Each subproblem adds its own variables, start and goal.
+pub struct Template {
+    variables: Variables,
+    declarations: Counted,
+    /// The axiom layer of each variable, if it is derived.
+    layers: Vec<Option<usize>>,
+    mutexes: Counted,
+    operators: Vec<Operator>,
+    rules: Counted,
+}
+
+/// Writes what belongs to the template, or what one subproblem adds to it.
+struct Writer<'a> {
+    variables: &'a Variables,
+    /// The number of the task's facts, and the variable of the first fact after those.
+    generated: (usize, usize),
+    declarations: Counted,
+    layers: Vec<Option<usize>>,
+    rules: Counted,
+}
+
+impl Template {
+    pub fn new(product: &Product<'_>, names: &Names, control: &Control) -> Result<Self> {
+        let (task, groups) = (product.task, product.mutexes());
+        let relevant = ActionId::all(task.actions.len()).filter(|&id| product.is_relevant(id));
+        let mut actions: Vec<_> = relevant.map(|id| &task.actions[id]).collect();
+        actions.retain(|action| !groups.contradict(action.required.iter().copied()));
+        let variables = Variables::new(product, &actions);
+        let mut writer = Writer::new(&variables, task, variables.facts.len(), Vec::new());
+        for facts in &variables.facts {
+            let value = |&fact: &FactId| {
+                let (predicate, arguments) = task.facts.atom(fact);
+                let arguments: Vec<_> = arguments.iter().map(|&id| &*names.objects[id]).collect();
+                format!("{}({})", names.predicates[predicate], arguments.join(", "))
+            };
+            let layer = task.model.predicates[task.facts.atom(facts[0]).0].stratum;
+            writer.declare(&facts.iter().map(value).collect::<Vec<_>>(), layer);
+        }
+
+        let is_many_valued = |fact| variables.is_many_valued(fact);
+        let mut flattener = Flattener::new(task.facts.len(), &is_many_valued);
+        let mut operators = Vec::new();
+        for action in actions {
+            control.charge(500)?;
+            let name = names.call(&names.schemas[action.schema], &action.arguments);
+            let operator = writer.operator(&addition(action, &variables), &mut flattener);
+            operators.extend(operator.map(|own| Operator { name, cost: action.cost, ..own }));
+        }
+        for rule in &task.axioms.rules {
+            control.charge(200)?;
+            let head = writer.pair(Literal::new(rule.head, true)).0;
+            writer.rule(head, &flattener.conjunction(&rule.body, 0));
+        }
+        writer.define(&flattener.definitions);
+
+        let mut mutexes = Counted::default();
+        for group in groups.groups.iter() {
+            let pairs: Vec<_> = group.iter().filter_map(|&fact| variables.of(fact)).collect();
+            if pairs.iter().any(|pair| pair.0 != pairs[0].0) {
+                let Counted { count, text } = Counted::of(&pairs);
+                mutexes.push(&format!("begin_mutex_group\n{count}\n{text}end_mutex_group\n"));
+            }
+        }
+        let Writer { declarations, layers, rules, .. } = writer;
+        Ok(Self { variables, declarations, layers, mutexes, operators, rules })
+    }
+
+    pub fn write(
+        &self,
+        task: &GroundTask,
+        names: &Names,
+        encoding: &Encoding,
+        start: &[Word],
+        has_metric: bool,
+        control: &Control,
+    ) -> Result<String> {
+        let mut writer = Writer::new(&self.variables, task, self.layers.len(), self.layers.clone());
+        encoding
+            .extras
+            .iter()
+            .for_each(|extra| writer.declare(&[format!("{}()", extra.name)], None));
+        let is_many_valued = |fact| self.variables.is_many_valued(fact);
+        let mut flattener =
+            Flattener::new(encoding.first_extra + encoding.extras.len(), &is_many_valued);
+
+        // The precondition is hidden in a derived fact unless it is an extra one, so that it
+        // cannot clash with what an operator says about the same variable.
+        let Addition { precondition, effects } = &encoding.every_action;
+        let precondition = match precondition {
+            Expr::True => Expr::True,
+            Expr::Literal(own) if own.fact().index() >= encoding.first_extra => {
+                precondition.clone()
+            }
+            _ => flattener.derived(precondition).into(),
+        };
+        let added = Addition { precondition, effects: effects.clone() };
+        let added = writer.operator(&added, &mut flattener).unwrap_or_default();
+        let check = encoding.check.as_ref().and_then(|own| writer.operator(own, &mut flattener));
+        let check = check.map(|own| Operator { name: names.check.clone(), ..own });
+        let goal = writer.pairs(&flattener.conjunction(&encoding.goal, 0));
+        let goal = goal.unwrap_or_else(|| vec![writer.pair(flattener.derived(&Expr::False))]);
+        writer.define(&flattener.definitions);
+
+        let mut state = vec![0; writer.layers.len()];
+        for fact in bits::ones(&start[..task.words()]).map(FactId::new) {
+            let basic = self.variables.of(fact).filter(|pair| self.layers[pair.0].is_none());
+            basic.into_iter().for_each(|(variable, value)| state[variable] = value);
+        }
+        for (value, extra) in state[self.layers.len()..].iter_mut().zip(&encoding.extras) {
+            *value = extra.initially.into();
+        }
+
+        let (metric, nothing) = (u8::from(has_metric && task.model.has_costs), Operator::default());
+        let mut text =
+            format!("begin_version\n3\nend_version\nbegin_metric\n{metric}\nend_metric\n");
+        self.declarations.write(&writer.declarations, &mut text);
+        self.mutexes.write(&Counted::default(), &mut text);
+        text += "begin_state\n";
+        text.extend(state.iter().map(|value| format!("{value}\n")));
+        text += "end_state\nbegin_goal\n";
+        Counted::of(&goal).write(&Counted::default(), &mut text);
+        text += "end_goal\n";
+        let operators = self.operators.iter().map(|own| (own, &added));
+        let operators = (operators.chain(check.iter().map(|own| (own, &nothing))))
+            .filter(|(own, added)| own.effects.count + added.effects.count > 0);
+        text += &format!("{}\n", operators.clone().count());
+        for (own, added) in operators {
+            control.charge(20 + added.effects.text.len() / 8)?;
+            text.extend(["begin_operator\n", &own.name, "\n"]);
+            own.prevail.write(&added.prevail, &mut text);
+            own.effects.write(&added.effects, &mut text);
+            text += &format!("{}\nend_operator\n", if metric == 1 { own.cost } else { 1 });
+        }
+        self.rules.write(&writer.rules, &mut text);
+        Ok(text)
+    }
+}
+
+/// An action's precondition and effects. A delete gives way to any add on the same variable.
+fn addition(action: &Action, variables: &Variables) -> Addition {
+    let plain = action.effects.iter().map(|&literal| (&Expr::True, literal));
+    let conditional = (action.conditional.iter())
+        .flat_map(|effect| effect.effects.iter().map(|&literal| (&effect.condition, literal)));
+    let mut changes: Vec<_> = (plain.chain(conditional))
+        .filter_map(|(condition, literal)| {
+            Some((variables.of(literal.fact())?.0, condition, literal))
+        })
+        .collect();
+    changes.sort_by_key(|change| change.0);
+    let mut effects = Vec::new();
+    for changes in changes.chunk_by(|a, b| a.0 == b.0) {
+        let adds = changes.iter().filter(|change| change.2.is_positive());
+        let no_add = Expr::and(adds.map(|change| change.1.negated()));
+        for &(_, condition, literal) in changes {
+            let unless = if literal.is_positive() { Expr::True } else { no_add.clone() };
+            effects.push((Expr::and([condition.clone(), unless]), literal));
+        }
+    }
+    effects.retain(|(condition, _)| *condition != Expr::False);
+    let required = action.required.iter().map(|&literal| literal.into());
+    Addition { precondition: Expr::and(required.chain([action.rest.clone()])), effects }
+}
+
+impl<'a> Writer<'a> {
+    fn new(
+        variables: &'a Variables,
+        task: &GroundTask,
+        first: usize,
+        layers: Vec<Option<usize>>,
+    ) -> Self {
+        let (declarations, rules) = Default::default();
+        Self { variables, generated: (task.facts.len(), first), declarations, layers, rules }
+    }
+
+    /// LAMA's landmarks read the predicate from each value's name.
+    fn declare(&mut self, atoms: &[String], layer: Option<usize>) {
+        let none = match atoms {
+            [atom] => format!("NegatedAtom {atom}"),
+            _ => "<none of those>".into(),
+        };
+        let values: String = atoms.iter().map(|atom| format!("Atom {atom}\n")).collect();
+        self.declarations.push(&format!(
+            "begin_variable\nvar{}\n{}\n{}\n{none}\n{values}end_variable\n",
+            self.layers.len(),
+            layer.map_or(-1, |layer| layer as i64),
+            atoms.len() + 1,
+        ));
+        self.layers.push(layer);
+    }
+
+    /// The value that makes the literal true; for a negative one, "none of the facts".
+    fn pair(&self, literal: Literal) -> Pair {
+        let (fact, (facts, first)) = (literal.fact(), self.generated);
+        let (variable, value) =
+            self.variables.of(fact).unwrap_or_else(|| (first + (fact.index() - facts), 1));
+        (variable, if literal.is_positive() { value } else { 0 })
+    }
+
+    /// `None` if the literals want two values of one variable.
+    fn pairs(&self, literals: &[Literal]) -> Option<Vec<Pair>> {
+        let mut pairs: Vec<_> = literals.iter().map(|&literal| self.pair(literal)).collect();
+        pairs.sort_unstable();
+        pairs.dedup();
+        pairs.windows(2).all(|two| two[0].0 != two[1].0).then_some(pairs)
+    }
+
+    /// `None` if it can never be applied.
+    fn operator(&self, action: &Addition, flattener: &mut Flattener<'_>) -> Option<Operator> {
+        let needed = self.pairs(&flattener.conjunction(&action.precondition, 0))?;
+        let (mut effects, mut prevail) = (Counted::default(), needed.clone());
+        for (condition, literal) in &action.effects {
+            let Some(condition) = self.pairs(&flattener.conjunction(condition, 0)) else {
+                continue;
+            };
+            let (variable, new) = self.pair(*literal);
+            let old = needed.iter().find(|pair| pair.0 == variable).map(|pair| pair.1);
+            if old != Some(new) {
+                prevail.retain(|pair| pair.0 != variable);
+                let tests: String =
+                    condition.iter().map(|(v, value)| format!(" {v} {value}")).collect();
+                let old = old.map_or(-1, |value| value as i64);
+                effects.push(&format!("{}{tests} {variable} {old} {new}\n", condition.len()));
+            }
+        }
+        Some(Operator { prevail: Counted::of(&prevail), effects, ..Operator::default() })
+    }
+
+    fn rule(&mut self, head: usize, body: &[Literal]) {
+        let bodies = match *body {
+            [denied] if !denied.is_positive() && self.variables.is_many_valued(denied.fact()) => {
+                let (variable, value) = self.pair(!denied);
+                let others = (0..=self.variables.facts[variable].len()).filter(|&v| v != value);
+                others.map(|other| vec![(variable, other)]).collect()
+            }
+            _ => Vec::from_iter(self.pairs(body)),
+        };
+        for Counted { count, text } in bodies.iter().map(|pairs| Counted::of(pairs)) {
+            self.rules.push(&format!("begin_rule\n{count}\n{text}{head} 0 1\nend_rule\n"));
+        }
+    }
+
+    /// Declares derived facts, each in the lowest layer in which what it denies is settled.
+    fn define(&mut self, definitions: &[Rules]) {
+        for rules in definitions {
+            let earliest = |&literal: &Literal| {
+                Some(self.layers[self.pair(literal).0]? + usize::from(!literal.is_positive()))
+            };
+            let (layer, head) =
+                (rules.iter().flatten().filter_map(earliest).max(), self.layers.len());
+            self.declare(&[format!("condition{head}()")], layer.or(Some(0)));
+            rules.iter().for_each(|body| self.rule(head, body));
+        }
+    }
+}
