@@ -20,6 +20,7 @@ impl<T> Default for Lists<T> {
 
 impl<T: Copy + Default> Lists<T> {
     /// Groups items by list number, keeping their order.
+    #[inline]
     pub fn group(count: usize, pairs: impl Iterator<Item = (usize, T)> + Clone) -> Self {
         let mut ends = vec![0u32; count + 1];
         pairs.clone().for_each(|(list, _)| ends[list + 1] += 1);

@@ -31,6 +31,13 @@ type Visit<'v> = dyn FnMut(&mut Binding) -> Result<bool> + 'v;
 /// A formula or, with `false`, its negation.
 type Signed<'f> = (&'f Formula, bool);
 
+fn is_choice((formula, positive): Signed<'_>) -> bool {
+    matches!(
+        (formula.node(), positive),
+        (Node::Or(_) | Node::Exists(..), true) | (Node::And(_) | Node::Forall(..), false)
+    )
+}
+
 /// A condition as "there are values of these variables for which all these parts hold".
 struct Query<'f> {
     variables: Vec<&'f Variable>,
@@ -154,6 +161,11 @@ impl<'a> World<'a> {
             }
         }
         let Some(guide) = guide else {
+            // Several choices are left to plain enumeration, as their branches would multiply.
+            let choices: Vec<_> = (0..parts.len()).filter(|&at| is_choice(parts[at])).collect();
+            if let (&[at], false) = (&choices[..], free.is_empty()) {
+                return self.branches(free, parts, at, binding, visit);
+            }
             let free: Vec<_> = free.iter().map(|&variable| variable.clone()).collect();
             return each_binding(&free, binding, &mut |binding| {
                 for &(part, positive) in parts {
@@ -179,6 +191,29 @@ impl<'a> World<'a> {
                 guide.terms.iter().zip(row).all(|(term, &object)| term.value(binding) == object)
                     && bound.iter().all(|variable| variable.kind.contains(binding[variable.slot]));
             if fits && !deep(|| self.solutions(&rest, parts, binding, visit))? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// Opens the disjunction or quantifier `parts[at]`, whose atoms may suggest values.
+    fn branches(
+        &self,
+        free: &[&Variable],
+        parts: &[Signed<'_>],
+        at: usize,
+        binding: &mut Binding,
+        visit: &mut Visit<'_>,
+    ) -> Result<bool> {
+        let (choice, positive) = parts[at];
+        let is_quantifier = matches!(choice.node(), Node::Exists(..) | Node::Forall(..));
+        for option in
+            if is_quantifier { std::slice::from_ref(choice) } else { choice.node().operands() }
+        {
+            let mut query = Query::new(free.to_vec(), option, positive);
+            query.parts.extend(parts[..at].iter().chain(&parts[at + 1..]));
+            if !deep(|| self.solutions(&query.variables, &query.parts, binding, visit))? {
                 return Ok(false);
             }
         }

@@ -4,9 +4,10 @@
 use rustc_hash::FxHashMap;
 
 use super::Answer;
-use super::exploration::{Exploration, UNREACHED};
+use super::additive::UNREACHED;
+use super::exploration::Exploration;
+use super::graph::{OperatorId, Role};
 use super::greedy::Greedy;
-use super::relaxation::{OperatorId, Role};
 use super::subproblem::{Subproblem, Transition};
 use crate::base::bits::Word;
 use crate::base::error::Result;
@@ -35,7 +36,8 @@ pub fn solve(
             .iter()
             .scan(0, |end, stage| Some((std::mem::replace(end, *end + stage.len()), *end))),
     );
-    let mut agenda = Agenda { subproblem, exploration, order, destroyers: Vec::new() };
+    let guarded = Exploration::unfactored(subproblem.product, subproblem.relaxation);
+    let mut agenda = Agenda { subproblem, exploration, guarded, order, destroyers: Vec::new() };
     let mut position = start;
     for (done, wanted) in ends {
         let Some(next) = agenda.stage(position, done, wanted)? else { return Ok(None) };
@@ -48,8 +50,11 @@ fn achievers<'a>(
     subproblem: &Subproblem<'a>,
     literal: Literal,
 ) -> impl Iterator<Item = &'a Action> + Clone + use<'a> {
-    let (graph, actions) = (subproblem.relaxation, &subproblem.product.task.actions);
-    let operators = graph.node(literal).map_or(&[][..], |node| graph.achievers.get(node.index()));
+    let (graph, actions) = (&subproblem.relaxation.graph, &subproblem.product.task.actions);
+    let operators = subproblem
+        .relaxation
+        .node(literal)
+        .map_or(&[][..], |node| graph.achievers.get(node.index()));
     operators
         .iter()
         .filter_map(move |&operator| graph.roles[operator].action().map(|id| &actions[id]))
@@ -113,6 +118,8 @@ struct Position {
 struct Agenda<'a, 'e> {
     subproblem: &'a Subproblem<'a>,
     exploration: &'a mut Exploration<'e>,
+    /// For exploring without the destroyers.
+    guarded: Exploration<'a>,
     /// The goals of all stages.
     order: Vec<Literal>,
     /// The operators that delete a goal, with that goal's place in the order, lowest first.
@@ -187,7 +194,7 @@ impl Agenda<'_, '_> {
 
     /// The later goals that cannot be reached, even when relaxed, while the first `kept` stay true.
     fn buried(&mut self, position: &Position, kept: usize) -> Result<Vec<Literal>> {
-        let Subproblem { relaxation: graph, control, .. } = *self.subproblem;
+        let Subproblem { relaxation, control, .. } = *self.subproblem;
         if position.is_goal || kept == self.order.len() {
             return Ok(Vec::new());
         }
@@ -195,22 +202,22 @@ impl Agenda<'_, '_> {
             self.find_destroyers();
         }
         let later = &self.order[kept..];
-        let target = graph.target(&Expr::and(later.iter().map(|&goal| goal.into())));
+        let target = relaxation.target(&Expr::and(later.iter().map(|&goal| goal.into())));
         let banned = self
             .destroyers
             .iter()
             .take_while(|(place, _)| *place < kept)
             .map(|&(_, operator)| operator);
-        self.exploration.reach_without(&position.state, &target, banned, control)?;
+        self.guarded.reach_without(&position.state, &target, banned, control)?;
         Ok(later
             .iter()
             .copied()
-            .filter(|&goal| self.exploration.cost_of(&goal.into()) == UNREACHED)
+            .filter(|&goal| self.guarded.cost_of(&goal.into()) == UNREACHED)
             .collect())
     }
 
     fn find_destroyers(&mut self) {
-        let Subproblem { relaxation: graph, product, .. } = *self.subproblem;
+        let (graph, product) = (&self.subproblem.relaxation.graph, self.subproblem.product);
         let places = self.order.iter().enumerate().map(|(place, goal)| ((!*goal).index(), place));
         let places = Lists::group(2 * product.task.facts.len(), places);
         for (operator, role) in OperatorId::all(graph.roles.len()).zip(&graph.roles) {

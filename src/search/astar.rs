@@ -81,11 +81,7 @@ impl AStarSearch {
         let (target, end) = (subproblem.target(), control.work().saturating_add(allowance));
         let mut lm_cut =
             (self.estimate == Estimate::LmCut).then(|| LmCut::new(product, relaxation));
-        let weight = |action: crate::task::ActionId| {
-            product.task.actions[action].cost.clamp(1, u32::MAX.into()) as u32
-        };
-        let mut exploration =
-            Exploration::weighted(product, relaxation, |role| role.action().map_or(0, weight));
+        let mut exploration = Exploration::with_costs(product, relaxation);
         let (mut actions, mut state) = (Vec::new(), Vec::new());
         while control.work() <= end {
             let Some(Reverse((total, _, cost, vertex))) = self.queue.pop() else {

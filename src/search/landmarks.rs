@@ -6,7 +6,8 @@
 use std::collections::VecDeque;
 
 use super::exploration::Exploration;
-use super::relaxation::{NodeId, OperatorId, Relaxation, Target};
+use super::graph::{Graph, NodeId, OperatorId};
+use super::relaxation::Target;
 use super::space::Vertex;
 use super::subproblem::Subproblem;
 use crate::base::bits::{self, Word};
@@ -30,7 +31,7 @@ pub struct Landmarks {
 }
 
 struct Labels<'a> {
-    graph: &'a Relaxation,
+    graph: &'a Graph,
     words: usize,
     sets: Vec<Word>,
     known: Vec<bool>,
@@ -64,7 +65,7 @@ impl Landmarks {
         target: &Target,
         exploration: &Exploration<'_>,
     ) -> Result<Self> {
-        let graph = subproblem.relaxation;
+        let graph = &subproblem.relaxation.graph;
         let most = 64 * (MAX_LABEL_WORDS / graph.node_count().max(1)).clamp(1, 64);
         let nodes: Vec<_> = exploration.needed.iter().copied().take(most).collect();
         let words = bits::words_for(nodes.len()).max(1);
@@ -140,7 +141,7 @@ fn propagate<'a>(
     position: &[Option<usize>],
     words: usize,
 ) -> Result<Labels<'a>> {
-    let graph = subproblem.relaxation;
+    let graph = &subproblem.relaxation.graph;
     let mut labels = Labels {
         graph,
         words,
@@ -171,7 +172,7 @@ fn propagate<'a>(
             );
         }
     };
-    graph.each_true_node(subproblem.product, subproblem.start, |node| {
+    subproblem.relaxation.each_true_node(subproblem.product, subproblem.start, |node| {
         narrow(&mut labels, &mut queue, Some(node), &set, None)
     });
     while let Some(operator) = queue.pop_front() {

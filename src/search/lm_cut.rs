@@ -6,7 +6,8 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::relaxation::{NodeId, OperatorId, Relaxation, Role, Target};
+use super::graph::{Graph, NodeId, OperatorId};
+use super::relaxation::{Relaxation, Target};
 use crate::automaton::Product;
 use crate::base::bits::Word;
 use crate::base::control::Control;
@@ -17,7 +18,8 @@ use crate::task::ActionId;
 
 pub struct LmCut<'a> {
     product: &'a Product<'a>,
-    graph: &'a Relaxation,
+    relaxation: &'a Relaxation,
+    graph: &'a Graph,
     operators_of: Lists<OperatorId>,
     full_costs: Vec<Cost>,
     costs: Vec<Cost>,
@@ -33,7 +35,8 @@ pub struct LmCut<'a> {
 }
 
 impl<'a> LmCut<'a> {
-    pub fn new(product: &'a Product<'a>, graph: &'a Relaxation) -> Self {
+    pub fn new(product: &'a Product<'a>, relaxation: &'a Relaxation) -> Self {
+        let graph = &relaxation.graph;
         let action_of = |operator| action_of(graph, operator);
         let operators = OperatorId::all(graph.roles.len());
         let full_costs: Vec<_> = operators
@@ -42,6 +45,7 @@ impl<'a> LmCut<'a> {
             .collect();
         Self {
             product,
+            relaxation,
             graph,
             operators_of: Lists::group(
                 product.task.actions.len(),
@@ -75,7 +79,7 @@ impl<'a> LmCut<'a> {
             .for_each(|(missing, needs)| *missing = needs.len() as u32);
         self.h_max.fill(Cost::MAX);
         self.work = self.missing.len();
-        graph.each_true_node(self.product, state, |node| {
+        self.relaxation.each_true_node(self.product, state, |node| {
             self.h_max[node] = 0;
             self.queue.push(Reverse((0, node)));
         });
@@ -167,6 +171,6 @@ impl<'a> LmCut<'a> {
     }
 }
 
-fn action_of(graph: &Relaxation, operator: OperatorId) -> Option<ActionId> {
+fn action_of(graph: &Graph, operator: OperatorId) -> Option<ActionId> {
     graph.roles[operator].action()
 }

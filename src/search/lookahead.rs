@@ -1,8 +1,7 @@
 //! Vidal's lookahead: carry out as much of the relaxed plan as really works. Where that plan is
 //! nearly right, one evaluation pays for many steps.
 
-use super::exploration::Exploration;
-use super::relaxation::OperatorId;
+use super::exploration::{Exploration, RelaxedStep};
 use super::subproblem::{Subproblem, Transition};
 use crate::base::bits::Word;
 use crate::base::error::Result;
@@ -13,7 +12,7 @@ pub struct Lookahead {
     pub path: Vec<ActionId>,
     pub state: Vec<Word>,
     next: Vec<Word>,
-    pending: Vec<(OperatorId, ActionId)>,
+    pending: Vec<RelaxedStep>,
     is_goal: bool,
 }
 
@@ -36,10 +35,10 @@ impl Lookahead {
         loop {
             let before = pending.len();
             subproblem.control.charge(8 * before)?;
-            pending.retain(|&(_, action)| !self.take(subproblem, action, milestone));
+            pending.retain(|step| !self.take(subproblem, step.action, milestone));
             if pending.len() == before
                 && (super::native::knob("REP", 1) == 0
-                    || !self.repair(subproblem, exploration, &mut pending, milestone)?)
+                    || !self.repair(subproblem, &mut pending, milestone)?)
             {
                 break;
             }
@@ -69,23 +68,21 @@ impl Lookahead {
     fn repair(
         &mut self,
         subproblem: &Subproblem<'_>,
-        exploration: &Exploration<'_>,
-        pending: &mut Vec<(OperatorId, ActionId)>,
+
+        pending: &mut Vec<RelaxedStep>,
         milestone: &Expr,
     ) -> Result<bool> {
-        let graph = subproblem.relaxation;
+        let (relaxation, graph) = (subproblem.relaxation, &subproblem.relaxation.graph);
         for at in 0..pending.len() {
-            for node in exploration.purposes(pending[at].0) {
-                let achievers = graph.achievers.get(node.index());
-                subproblem.control.charge(4 * achievers.len())?;
-                let mut substitutes =
-                    achievers.iter().filter_map(|&operator| graph.roles[operator].action());
-                if !graph.holds(node, &self.state)
-                    && substitutes.any(|action| self.take(subproblem, action, milestone))
-                {
-                    pending.remove(at);
-                    return Ok(true);
-                }
+            let achievers = graph.achievers.get(pending[at].purpose.index());
+            subproblem.control.charge(4 * achievers.len())?;
+            let mut substitutes =
+                achievers.iter().filter_map(|&operator| graph.roles[operator].action());
+            if !relaxation.holds(pending[at].purpose, &self.state)
+                && substitutes.any(|action| self.take(subproblem, action, milestone))
+            {
+                pending.remove(at);
+                return Ok(true);
             }
         }
         Ok(false)

@@ -1,9 +1,13 @@
 //! Reach-avoid subproblems, the trait of the planners that solve them, and the embedded planners.
 
+mod additive;
 mod agenda;
 mod astar;
 mod bfs;
+mod draft;
 mod exploration;
+mod factoring;
+mod graph;
 mod greedy;
 mod landmarks;
 mod lm_cut;
@@ -16,9 +20,10 @@ mod relaxation;
 mod space;
 mod subproblem;
 
+pub use additive::UNREACHED;
 pub use astar::{AStar, AStarSearch, Estimate};
 pub use bfs::BreadthFirst;
-pub use exploration::{Exploration, UNREACHED};
+pub use exploration::Exploration;
 pub use native::Native;
 pub use relaxation::Relaxation;
 pub use subproblem::{Case, Leg, Parking, SearchState, Subproblem, Transition};

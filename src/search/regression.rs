@@ -1,6 +1,6 @@
 //! What an action must not do to the automata, as a condition on the state before it.
 
-use super::relaxation::Numbering;
+use super::draft::Numbering;
 use crate::automaton::{FactorId, Product, StateId};
 use crate::base::lists::Lists;
 use crate::task::{Action, Expr, Literal};

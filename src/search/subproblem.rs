@@ -242,7 +242,7 @@ impl Subproblem<'_> {
     pub(crate) fn target(&self) -> Target {
         match self.leg {
             Some(leg) => self.relaxation.target(&leg.edge(self.product).goal),
-            None => self.relaxation.acceptance(),
+            None => self.relaxation.acceptance.clone(),
         }
     }
 
@@ -253,6 +253,6 @@ impl Subproblem<'_> {
         exploration: &mut Exploration<'_>,
     ) -> Result<bool> {
         Ok(self.product.is_accepting(state)
-            || exploration.reach(state, &self.relaxation.acceptance(), self.control)?)
+            || exploration.reach(state, &self.relaxation.acceptance, self.control)?)
     }
 }

@@ -1,7 +1,7 @@
 //! Ground rules for derived facts.
 
 use super::FactId;
-use super::expr::Expr;
+use super::expr::{Expr, Literal};
 use crate::base::bits::{self, Word};
 use crate::base::lists::Lists;
 
@@ -16,8 +16,12 @@ pub struct Axiom {
 pub struct Axioms {
     /// By stratum.
     pub rules: Vec<Axiom>,
-    /// For each fact, the earlier rules of its stratum that must be tried again once it holds.
-    retry: Lists<u32>,
+    /// The rules that can apply before anything of their own stratum is derived.
+    seeds: Vec<u32>,
+    /// For each derived fact, the rules of its stratum to try once it holds.
+    triggered: Lists<u32>,
+    /// The bits of a state that are not derived.
+    basic: Vec<Word>,
 }
 
 impl Axioms {
@@ -26,11 +30,26 @@ impl Axioms {
             return Self::default();
         }
         rules.sort_by_key(|rule| rule.stratum);
-        let uses = rules.iter().enumerate().flat_map(|(number, rule)| {
-            let positive = rule.body.literals().filter(|literal| literal.is_positive());
-            positive.map(move |literal| (literal.fact().index(), number as u32))
+        let (mut strata, mut basic) = (vec![None; facts], vec![Word::MAX; bits::words_for(facts)]);
+        for rule in &rules {
+            strata[rule.head] = Some(rule.stratum);
+            bits::clear(&mut basic, rule.head.index());
+        }
+        let is_peer = |rule: &Axiom, literal: Literal| strata[literal.fact()] == Some(rule.stratum);
+        let uses = rules.iter().zip(0..).flat_map(|(rule, number)| {
+            let peers = rule.body.literals().filter(|&literal| is_peer(rule, literal));
+            peers.map(move |literal| (literal.fact().index(), number))
         });
-        Self { retry: Lists::group(facts, uses), rules }
+        let is_seed = |&number: &u32| {
+            let rule = &rules[number as usize];
+            rule.body.substitute(&mut |literal| Expr::from(!is_peer(rule, literal))) == Expr::True
+        };
+        Self {
+            seeds: (0..rules.len() as u32).filter(is_seed).collect(),
+            triggered: Lists::group(facts, uses),
+            basic,
+            rules,
+        }
     }
 
     /// Recomputes the derived facts of `state`.
@@ -42,16 +61,14 @@ impl Axioms {
     }
 
     fn derive(&self, state: &mut [Word]) {
-        self.rules.iter().for_each(|rule| bits::clear(state, rule.head.index()));
+        state.iter_mut().zip(&self.basic).for_each(|(word, basic)| *word &= basic);
         let mut pending = Vec::new();
-        for number in 0..self.rules.len() as u32 {
-            let mut next = Some(number);
+        for &seed in &self.seeds {
+            let mut next = Some(seed);
             while let Some(Axiom { head, body, .. }) = next.map(|rule| &self.rules[rule as usize]) {
                 if !bits::get(state, head.index()) && body.holds(state) {
                     bits::set(state, head.index());
-                    pending.extend(
-                        self.retry.get(head.index()).iter().take_while(|&&rule| rule < number),
-                    );
+                    pending.extend(self.triggered.get(head.index()));
                 }
                 next = pending.pop();
             }

@@ -88,14 +88,13 @@ impl Job {
 /// that leaves the least to do.
 fn single_step(subproblem: &Subproblem<'_>) -> Result<Answer> {
     let Subproblem { product, relaxation, start, control, .. } = *subproblem;
-    let (mut exploration, target) =
-        (Exploration::new(product, relaxation), relaxation.acceptance());
+    let (mut exploration, target) = (Exploration::new(product, relaxation), &relaxation.acceptance);
     let (mut actions, mut state, mut best) = (Vec::new(), Vec::new(), None);
     subproblem.expand(start, &mut actions)?;
     let end = control.work() + subproblem.patience() / 8;
     for action in actions {
         if subproblem.step(start, action, &mut state) == Transition::Goal
-            && let Some(distance) = exploration.evaluate(&state, &target, control)?
+            && let Some(distance) = exploration.evaluate(&state, target, control)?
         {
             let candidate = (distance, product.task.actions[action].cost, action);
             best = Some(best.map_or(candidate, |best| candidate.min(best)));
