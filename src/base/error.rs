@@ -46,7 +46,7 @@ struct Details {
 
 impl Error {
     pub(crate) fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
-        let (message, label) = (message.into(), String::new());
+        let (message, label) = (abridged(message.into()), String::new());
         Self(Box::new(Details { kind, message, place: None, label, related: None, help: None }))
     }
 
@@ -86,7 +86,7 @@ impl Error {
     }
 
     pub(crate) fn help(mut self, help: impl Into<String>) -> Self {
-        self.0.help = Some(help.into());
+        self.0.help = Some(abridged(help.into()));
         self
     }
 
@@ -134,19 +134,42 @@ impl Error {
                 kind.span(span.start as usize..span.start as usize + shown)
             };
             let label = Some(label.as_str()).filter(|label| !label.is_empty());
+            // An excerpt stretches from one mark's column to the other's, however far that is.
+            let column = source.position(*span).1;
+            let (near, far): (Vec<_>, Vec<_>) =
+                related.iter().partition(|(at, _)| source.position(*at).1.abs_diff(column) <= 120);
             let snippet = Snippet::source(&source.text)
                 .path(&source.name)
                 .annotation(mark(AnnotationKind::Primary, *span).label(label))
                 .annotations(
-                    related.iter().map(|(at, why)| mark(AnnotationKind::Context, *at).label(why)),
+                    near.iter().map(|(at, why)| mark(AnnotationKind::Context, *at).label(why)),
                 );
-            group = group.element(snippet);
+            group = group.element(snippet).elements(far.iter().map(|(at, why)| {
+                let (line, column) = source.position(*at);
+                Level::NOTE.message(format!("line {line}, column {column}: {why}"))
+            }));
         }
         if let Some(help) = help {
             group = group.element(Level::HELP.message(help));
         }
         if colour { Renderer::styled() } else { Renderer::plain() }.render(&[group])
     }
+}
+
+/// Cuts short any word that is longer than a name or a path would be.
+fn abridged(text: String) -> String {
+    const LONGEST: usize = 1000;
+    if text.len() <= LONGEST {
+        return text;
+    }
+    let cut = |word: &str| match word.char_indices().nth(LONGEST) {
+        Some(_) => {
+            let start: String = word.chars().take(40).collect();
+            format!("{start}…{}", &word[word.trim_end_matches(['`', ',', ' ', '\n']).len()..])
+        }
+        None => word.to_owned(),
+    };
+    text.split_inclusive([' ', '\n']).map(cut).collect()
 }
 
 impl fmt::Display for Error {

@@ -1,6 +1,7 @@
 //! The sizes past which input is refused. `docs/input.md` lists them.
 
 pub const FILE_BYTES: u64 = 256 << 20;
+/// Parentheses inside one another; in an infix formula, also operators.
 pub const NESTING: usize = 50_000;
 /// Atoms in a goal, counted with repeats after quantifiers and `<->` are expanded.
 pub const GOAL_ATOMS: usize = 5_000_000;
@@ -8,5 +9,7 @@ pub const GOAL_ATOMS: usize = 5_000_000;
 pub const CONJUNCT_ATOMS: usize = 60_000;
 /// The largest step number in `within` and the other timed constraints.
 pub const STEP_BOUND: u32 = 100_000;
+/// The `forall` variables around each effect of one action, summed over its effects.
+pub const EFFECT_VARIABLES: usize = 1_000_000;
 /// Ground atoms, actions and rules together.
 pub const GROUND_SIZE: usize = 20_000_000;

@@ -7,6 +7,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use unicode_normalization::{UnicodeNormalization, is_nfc};
 
 use super::error::{Error, Result};
 use super::limits;
@@ -32,7 +33,7 @@ impl Span {
     }
 }
 
-/// A named text whose lines end in `\n`.
+/// A named text whose lines end in `\n`, and whose accents are composed.
 #[derive(Debug)]
 pub struct Source {
     pub name: String,
@@ -43,12 +44,20 @@ impl Source {
     pub fn new(name: impl Into<String>, text: &str) -> Result<Arc<Self>> {
         let name = name.into();
         check_size(&name, text.len() as u64)?;
-        let text = text.trim_start_matches('\u{feff}');
-        let text = if text.is_ascii() && !text.as_bytes().contains(&b'\r') {
+        let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
+        let mut text = if text.is_ascii() && !text.as_bytes().contains(&b'\r') {
             text.to_owned()
         } else {
             text.replace("\r\n", "\n").replace(['\r', '\u{85}', '\u{2028}', '\u{2029}'], "\n")
         };
+        if !text.is_ascii() {
+            // Word processors turn the `-` before a type into a dash, which would pass for a name.
+            text = text.replace(|c| matches!(c, '\u{2010}'..='\u{2015}' | '\u{2212}'), "-");
+            // macOS may save `é` as `e` and an accent, which must name the same object.
+            if !is_nfc(&text) {
+                text = text.nfc().collect();
+            }
+        }
         Ok(Arc::new(Self { name, text }))
     }
 
@@ -61,7 +70,16 @@ impl Source {
         let mut bytes = Vec::with_capacity(size as usize + 1);
         // A pipe has no size to check beforehand.
         file.take(limits::FILE_BYTES + 1).read_to_end(&mut bytes).map_err(unreadable)?;
-        Self::new(name, &decode(bytes))
+        check_size(&name, bytes.len() as u64)?;
+        if bytes.starts_with(b"{\\rtf") {
+            return Err(Error::input(format!("{name} is rich text")).help("save it as plain text"));
+        }
+        let text = decode(bytes);
+        if text.chars().take(1024).filter(|&c| c.is_control() && !is_blank(c)).count() > 32 {
+            return Err(Error::input(format!("{name} is not a text file"))
+                .help("unpack it if it is compressed, or save it as plain text"));
+        }
+        Self::new(name, &text)
     }
 
     pub fn slice(&self, span: Span) -> &str {

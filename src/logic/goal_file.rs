@@ -3,6 +3,8 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use unicode_normalization::UnicodeNormalization;
+
 use super::vocabulary::{AtomMap, Word, resolve_call};
 use crate::base::error::{Error, Result};
 use crate::base::source::{Source, Span, fold_case, is_blank};
@@ -16,7 +18,7 @@ pub fn read_map(model: &Model, source: &Arc<Source>) -> Result<AtomMap> {
         match &line.split()[..] {
             [] => {}
             _ if line.text.starts_with([';', '#']) => {}
-            [symbol, atom @ ..] if !atom.is_empty() && line.text.contains(',') => {
+            [symbol, atom @ ..] if !atom.is_empty() && line.text.contains([',', ';', '\t']) => {
                 let atom = resolve_call(model, atom)?;
                 if map.insert(fold_case(symbol.text), atom.clone()).is_some_and(|old| old != atom) {
                     return Err(
@@ -48,9 +50,7 @@ pub fn select_goal(source: &Arc<Source>, keys: &[&str]) -> Result<Arc<Source>> {
             .at(source, Span::new(at, at))
     })?;
     let entry = |key: &&str| {
-        goals
-            .get_key_value(*key)
-            .or_else(|| goals.iter().find(|(name, _)| fold_case(name) == fold_case(key)))
+        goals.get_key_value(*key).or_else(|| goals.iter().find(|(name, _)| same_name(name, key)))
     };
     match (keys.iter().find_map(entry), keys.first()) {
         (Some((key, goal)), _) => Source::new(format!("{}[{key}]", source.name), goal),
@@ -60,4 +60,9 @@ pub fn select_goal(source: &Arc<Source>, keys: &[&str]) -> Result<Arc<Source>> {
             Err(Error::input(format!("a problem is needed to choose a goal from {}", source.name)))
         }
     }
+}
+
+/// The key may come from a file name, whose accents macOS takes apart.
+fn same_name(name: &str, key: &str) -> bool {
+    fold_case(name).nfc().eq(fold_case(key).nfc())
 }

@@ -2,50 +2,23 @@
 
 use std::sync::Arc;
 
-use super::tokens::{Token, is_binary_letter, tokenize};
+use super::operators::{Binary, apply, combine, keyword, letters};
+use super::tokens::{Token, is_binary_word, symbol_for, tokenize};
 use super::vocabulary::{Vocabulary, Word};
 use crate::base::error::{Error, Result};
-use crate::base::source::{Source, Span, fold_case};
+use crate::base::source::{Source, Span};
 use crate::base::{deep, limits};
 use crate::pddl::sexpr::too_deep;
 use crate::pddl::{Formula, Node, Operator};
 
 const LETTERS: &str = "the operators are X WX F G U W R, and Y WY O H S for the past";
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Binary {
-    Iff,
-    Xor,
-    Implies,
-    Or,
-    And,
-    Temporal(Operator),
-    /// Spot's `M`.
-    StrongRelease,
-}
-
-impl Binary {
-    fn power(self) -> u8 {
-        match self {
-            Self::Iff => 0,
-            Self::Implies => 1,
-            Self::Xor => 2,
-            Self::Or => 3,
-            Self::And => 4,
-            Self::Temporal(_) | Self::StrongRelease => 5,
-        }
-    }
-}
-
 pub fn parse(source: &Arc<Source>, vocabulary: &mut Vocabulary<'_>) -> Result<Formula> {
     let tokens = tokenize(source)?;
     let mut parser = Parser { source, vocabulary, tokens, at: 0, depth: 0, atoms: 0 };
+    parser.check_tokens()?;
     let formula = parser.expression(0)?;
-    match parser.peek(0) {
-        Token::End => Ok(formula),
-        Token::Close => Err(parser.error("unmatched `)`")),
-        _ => Err(parser.expected_operator()),
-    }
+    if parser.peek(0) == Token::End { Ok(formula) } else { Err(parser.expected_operator()) }
 }
 
 struct Parser<'a, 'v> {
@@ -53,8 +26,9 @@ struct Parser<'a, 'v> {
     vocabulary: &'a mut Vocabulary<'v>,
     tokens: Vec<(Token, Span)>,
     at: usize,
+    /// The operators around the current token.
     depth: usize,
-    /// Counted again where an operator repeats its operands.
+    /// Atoms, constants and prefixes, counted again where an operator repeats its operands.
     atoms: usize,
 }
 
@@ -85,34 +59,50 @@ impl<'a> Parser<'a, '_> {
         start.to(self.tokens[self.at - 1].1)
     }
 
-    fn nested(&mut self, parse: impl FnOnce(&mut Self) -> Result<Formula>) -> Result<Formula> {
-        if self.depth == limits::NESTING {
+    /// Finds the mistakes that would otherwise show up as something else, further on.
+    fn check_tokens(&self) -> Result<()> {
+        let mut open = Vec::new();
+        for (at, &(token, span)) in self.tokens.iter().enumerate() {
+            let word = self.word(at);
+            match token {
+                Token::Open if open.len() == limits::NESTING => {
+                    return Err(too_deep().at(self.source, span));
+                }
+                Token::Open => open.push(word),
+                Token::Close if open.pop().is_none() => return Err(word.error("unmatched `)`")),
+                Token::Word => {
+                    if let Some(symbol) = symbol_for(word.text)
+                        && !self.vocabulary.declares(word)
+                    {
+                        return Err(word
+                            .error(format!("`{}` is no operator of an infix formula", word.text))
+                            .help(format!("write `{symbol}`, or the whole goal in PDDL form")));
+                    }
+                }
+                _ => {}
+            }
+        }
+        let unclosed = |word: Word<'_>| word.error("unclosed parenthesis").label("never closed");
+        open.pop().map(unclosed).map_or(Ok(()), Err)
+    }
+
+    /// Parses below `levels` more operators.
+    fn nested(
+        &mut self,
+        levels: usize,
+        parse: impl FnOnce(&mut Self) -> Result<Formula>,
+    ) -> Result<Formula> {
+        self.depth += levels;
+        if self.depth > limits::NESTING {
             return Err(too_deep().at(self.source, self.token(0).1));
         }
-        self.depth += 1;
         let formula = deep(|| parse(self));
-        self.depth -= 1;
+        self.depth -= levels;
         formula
     }
 
     fn binary(&self) -> Option<Binary> {
-        Some(match self.peek(0) {
-            Token::Iff => Binary::Iff,
-            Token::Xor => Binary::Xor,
-            Token::Implies => Binary::Implies,
-            Token::Or => Binary::Or,
-            Token::And => Binary::And,
-            Token::Word => match &*self.word(0).text.to_ascii_lowercase() {
-                "u" => Binary::Temporal(Operator::Until),
-                "w" => Binary::Temporal(Operator::WeakUntil),
-                "r" | "v" => Binary::Temporal(Operator::Release),
-                "s" => Binary::Temporal(Operator::Since),
-                "m" => Binary::StrongRelease,
-                "xor" => Binary::Xor,
-                _ => return None,
-            },
-            _ => return None,
-        })
+        Binary::spelt(self.peek(0), self.word(0).text)
     }
 
     fn expression(&mut self, floor: u8) -> Result<Formula> {
@@ -127,7 +117,7 @@ impl<'a> Parser<'a, '_> {
                 }
             } else {
                 self.at += 1;
-                parts.push(self.nested(|parser| parser.expression(operator.power()))?);
+                parts.push(self.nested(1, |parser| parser.expression(operator.power()))?);
             }
             if matches!(operator, Binary::Iff | Binary::Xor | Binary::StrongRelease) {
                 self.atoms += self.atoms - atoms_before;
@@ -144,12 +134,12 @@ impl<'a> Parser<'a, '_> {
         let (token, start) = self.token(0);
         let node = match token {
             Token::Not => {
-                self.at += 1;
-                Node::Not(self.nested(Self::operand)?)
+                (self.at, self.atoms) = (self.at + 1, self.atoms + 1);
+                Node::Not(self.nested(1, Self::operand)?)
             }
             Token::Prefix(operator) => return self.prefixed(&[operator]),
             Token::Constant(value) => {
-                self.at += 1;
+                (self.at, self.atoms) = (self.at + 1, self.atoms + 1);
                 return Ok(Formula::constant(value, start));
             }
             Token::Open => match self.listed_atom() {
@@ -176,14 +166,11 @@ impl<'a> Parser<'a, '_> {
     fn group(&mut self) -> Result<Formula> {
         let open = self.word(0);
         self.at += 1;
-        let mut inner = self.nested(|parser| parser.expression(0))?;
-        match self.peek(0) {
-            Token::Close => self.at += 1,
-            Token::End => {
-                return Err(open.error("unclosed parenthesis").label("this is never closed"));
-            }
-            _ => return Err(self.expected_operator()),
+        let mut inner = deep(|| self.expression(0))?;
+        if self.peek(0) != Token::Close {
+            return Err(self.expected_operator());
         }
+        self.at += 1;
         inner.span = self.since(open.span);
         Ok(inner)
     }
@@ -191,17 +178,19 @@ impl<'a> Parser<'a, '_> {
     /// Applies the operators that the current token spells to the operand after it.
     fn prefixed(&mut self, operators: &[Operator]) -> Result<Formula> {
         let start = self.token(0).1;
-        self.at += 1;
-        let operand = self.nested(Self::operand)?;
+        (self.at, self.atoms) = (self.at + 1, self.atoms + operators.len());
+        let operand = self.nested(operators.len(), Self::operand)?;
         Ok(apply(operators, operand, self.since(start)))
     }
 
     /// How many tokens follow the `(` at `open` up to its `)`, if they are only names and commas.
     fn names_after(&self, open: usize) -> Option<usize> {
         let is_name = |ahead: &usize| matches!(self.peek(*ahead), Token::Word | Token::Comma);
+        if self.peek(open) != Token::Open {
+            return None;
+        }
         let count = (open + 1..).take_while(is_name).count();
-        (self.peek(open) == Token::Open && self.peek(open + 1 + count) == Token::Close)
-            .then_some(count)
+        (self.peek(open + 1 + count) == Token::Close).then_some(count)
     }
 
     fn words(&self, first: usize, count: usize) -> Vec<Word<'a>> {
@@ -216,7 +205,7 @@ impl<'a> Parser<'a, '_> {
         let count = self.names_after(0).filter(|_| self.peek(1) == Token::Word)?;
         let words = self.words(1, count);
         let has_operator = letters(words[0].text).is_some()
-            || words[1..].iter().any(|word| is_binary_letter(word.text) || word.text == "xor");
+            || words[1..].iter().any(|word| is_binary_word(word.text));
         (self.vocabulary.knows_call(&words) || (count > 1 && !has_operator)).then_some(count)
     }
 
@@ -243,7 +232,7 @@ impl<'a> Parser<'a, '_> {
                 Token::And | Token::Or | Token::Xor | Token::Implies | Token::Iff
             );
         let is_atom = self.vocabulary.knows_name(word);
-        let before_binary = self.peek(1) == Token::Word && is_binary_letter(self.word(1).text);
+        let before_binary = self.peek(1) == Token::Word && is_binary_word(self.word(1).text);
         if let Some(operators) = operators
             && self.vocabulary.may_be_operator(word)
             && !(is_atom && (before_binary || !has_operand))
@@ -262,58 +251,4 @@ impl<'a> Parser<'a, '_> {
         let atom = Formula::new(Node::Atom(self.vocabulary.name(name)?), name.span);
         Ok(apply(&letters(operators).unwrap_or_default(), atom, word.span))
     }
-}
-
-fn keyword(word: Word<'_>) -> Option<Formula> {
-    let constant = |value| Formula::constant(value, word.span);
-    Some(match &*fold_case(word.text) {
-        "true" | "tt" | "1" => constant(true),
-        "false" | "ff" | "0" => constant(false),
-        "last" => apply(&[Operator::WeakNext], constant(false), word.span),
-        "start" | "first" => apply(&[Operator::WeakYesterday], constant(false), word.span),
-        _ => return None,
-    })
-}
-
-/// The prefix operators that a word such as `G` or `GF` spells.
-fn letters(word: &str) -> Option<Vec<Operator>> {
-    match &*word.to_ascii_uppercase() {
-        "WX" => return Some(vec![Operator::WeakNext]),
-        "WY" => return Some(vec![Operator::WeakYesterday]),
-        _ if word == "ff" || word.len() > limits::NESTING => return None,
-        _ => {}
-    }
-    let operator = |letter: char| match letter.to_ascii_uppercase() {
-        'X' => Some(Operator::Next),
-        'F' => Some(Operator::Eventually),
-        'G' => Some(Operator::Always),
-        'Y' => Some(Operator::Yesterday),
-        'O' => Some(Operator::Once),
-        'H' => Some(Operator::Historically),
-        _ => None,
-    };
-    word.chars().map(operator).collect()
-}
-
-fn apply(operators: &[Operator], operand: Formula, span: Span) -> Formula {
-    let wrap = |inner, &operator| Formula::new(Node::Temporal(operator, vec![inner]), span);
-    operators.iter().rev().fold(operand, wrap)
-}
-
-fn combine(operator: Binary, parts: Vec<Formula>, span: Span) -> Formula {
-    let (left, right) = (parts[0].clone(), parts[1].clone());
-    let both = |a: &Formula, b: &Formula| Formula::new(Node::And(vec![a.clone(), b.clone()]), span);
-    let (not_left, not_right) = (left.clone().negated(), right.clone().negated());
-    let node = match operator {
-        Binary::And => Node::And(parts),
-        Binary::Or => Node::Or(parts),
-        Binary::Temporal(operator) => Node::Temporal(operator, parts),
-        Binary::Implies => Node::Or(vec![not_left, right]),
-        Binary::Iff => Node::Or(vec![both(&left, &right), both(&not_left, &not_right)]),
-        Binary::Xor => Node::Or(vec![both(&left, &not_right), both(&not_left, &right)]),
-        Binary::StrongRelease => {
-            Node::Temporal(Operator::Until, vec![right.clone(), both(&left, &right)])
-        }
-    };
-    Formula::new(node, span)
 }

@@ -4,6 +4,7 @@ pub mod evaluate;
 mod goal;
 pub mod goal_file;
 mod infix;
+mod operators;
 mod tokens;
 mod vocabulary;
 
@@ -85,10 +86,8 @@ fn is_pddl(text: &str) -> bool {
         inner.split_at(inner.find(|c| is_blank(c) || c == '(' || c == ')').unwrap_or(0));
     let has_infix = code.contains(tokens::is_symbol)
         || code.split(')').skip(1).any(|after| {
-            after
-                .split(|c| is_blank(c) || c == '(')
-                .find(|word| !word.is_empty())
-                .is_some_and(tokens::is_binary_letter)
+            let mut words = after.trim_start_matches(is_blank).split(|c| is_blank(c) || c == '(');
+            words.next().is_some_and(tokens::is_binary_word)
         });
     let head = fold_case(head);
     let takes_list =
@@ -96,7 +95,9 @@ fn is_pddl(text: &str) -> bool {
     !has_infix
         && (CONNECTIVES.contains(&&*head)
             || Operator::named(&head).is_some()
-            || matches!(&*head, ":goal" | "at" | "=" | "preference")
+            || matches!(&*head, ":goal" | "=" | "preference")
+            // `(at(x))` is an infix atom.
+            || (head == "at" && rest.starts_with(is_blank))
             // Probably a misspelt operator, which the PDDL reader explains best.
             || (takes_list && head.len() > 3))
 }

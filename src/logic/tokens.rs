@@ -26,6 +26,9 @@ pub enum Token {
     End,
 }
 
+/// Word processors curl them.
+pub const QUOTES: [char; 3] = ['"', '“', '”'];
+
 /// Longer spellings come before their prefixes.
 const SYMBOLS: &[(&[&str], Token)] = &[
     (&["("], Token::Open),
@@ -53,8 +56,31 @@ pub fn is_symbol(c: char) -> bool {
         && SYMBOLS.iter().flat_map(|(spellings, _)| *spellings).any(|spelling| spelling.contains(c))
 }
 
-pub fn is_binary_letter(word: &str) -> bool {
-    word.len() == 1 && "UWRVMS".contains(&word.to_ascii_uppercase())
+pub fn is_binary_word(word: &str) -> bool {
+    ["U", "W", "R", "V", "M", "S", "xor"].iter().any(|known| known.eq_ignore_ascii_case(word))
+}
+
+/// The infix spelling of an operator that was written out as a word.
+pub fn symbol_for(word: &str) -> Option<&'static str> {
+    Some(match &*word.to_ascii_lowercase() {
+        "and" => "&",
+        "or" => "|",
+        "not" => "!",
+        "imply" | "implies" => "->",
+        "iff" => "<->",
+        "next" => "X",
+        "weak-next" => "WX",
+        "eventually" | "sometime" | "finally" => "F",
+        "always" | "globally" => "G",
+        "until" => "U",
+        "weak-until" => "W",
+        "release" => "R",
+        "yesterday" => "Y",
+        "once" => "O",
+        "historically" => "H",
+        "since" => "S",
+        _ => return None,
+    })
 }
 
 fn is_name_char(c: char) -> bool {
@@ -75,18 +101,14 @@ pub fn tokenize(source: &Arc<Source>) -> Result<Vec<(Token, Span)>> {
         let (token, length) = match c {
             _ if is_blank(c) => (None, c.len_utf8()),
             ';' | '#' => (None, rest.find('\n').unwrap_or(rest.len())),
-            '"' => match rest[1..].find('"') {
-                Some(length) => (Some(Token::Quoted), length + 2),
+            _ if QUOTES.contains(&c) => match rest.match_indices(QUOTES).nth(1) {
+                Some((end, mark)) => (Some(Token::Quoted), end + mark.len()),
                 None => return Err(Error::input("unclosed quotation mark").at(source, here)),
             },
             _ => match symbol() {
                 Some(found) => found,
                 None if is_name_char(c) => (Some(Token::Word), word_length(rest)),
-                None => {
-                    return Err(
-                        Error::input(format!("unexpected {c:?} in a formula")).at(source, here)
-                    );
-                }
+                None => return Err(unexpected(c).at(source, here)),
             },
         };
         tokens.extend(token.map(|token| (token, Span::new(at, at + length))));
@@ -95,6 +117,15 @@ pub fn tokenize(source: &Arc<Source>) -> Result<Vec<(Token, Span)>> {
     let end = tokens.last().map_or(0, |(_, span)| span.end as usize);
     tokens.push((Token::End, Span::new(end, end)));
     Ok(tokens)
+}
+
+fn unexpected(c: char) -> Error {
+    let error = Error::input(format!("unexpected {c:?} in a formula"));
+    match c {
+        '?' => error.help("variables need the PDDL form: `(forall (?x - type) (eventually …))`"),
+        '[' => error.help("bounds need the PDDL form: `(within 3 …)`"),
+        _ => error.help("an atom whose names hold such a character goes in double quotes"),
+    }
 }
 
 /// A name may hold `-`, but not the one that starts an arrow.

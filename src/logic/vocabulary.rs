@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::tokens::QUOTES;
 use crate::base::deep;
 use crate::base::error::{Error, Result};
 use crate::base::source::{Source, Span, fold_case, is_blank};
@@ -35,7 +36,7 @@ impl Word<'_> {
 
     /// The names in it, however they are separated.
     pub fn split(self) -> Vec<Self> {
-        let parts = self.text.split(|c| is_blank(c) || matches!(c, '(' | ')' | ',' | '"'));
+        let parts = self.text.split(|c| is_blank(c) || "(),;".contains(c) || QUOTES.contains(&c));
         parts.filter(|part| !part.is_empty()).map(|part| self.narrow(part)).collect()
     }
 }
@@ -73,6 +74,19 @@ impl<'a> Vocabulary<'a> {
         let fits = |predicate: PredicateId| model.predicates[predicate].arity == words.len() - 1;
         model.predicate(&fold_case(words[0].text)).is_some_and(fits)
             && words[1..].iter().all(|word| model.object(&fold_case(word.text)).is_some())
+    }
+
+    /// Whether `word` may be a name, although it reads like an operator.
+    pub fn declares(&self, word: Word<'_>) -> bool {
+        let name = fold_case(word.text);
+        match self {
+            Self::Task { model, map, .. } => {
+                model.predicate(&name).is_some()
+                    || model.object(&name).is_some()
+                    || map.contains_key(&name)
+            }
+            Self::Open(_) => matches!(&*name, "next" | "release"),
+        }
     }
 
     pub fn knows_name(&self, word: Word<'_>) -> bool {
@@ -135,7 +149,8 @@ impl<'a> Vocabulary<'a> {
             let error = word.error(format!("`{name}` names no atom of this task"));
             match model.predicate(&name) {
                 Some(id) => {
-                    error.help(format!("`{name}` takes {} arguments", model.predicates[id].arity))
+                    let slots = " …".repeat(model.predicates[id].arity.min(9));
+                    error.help(format!("it takes arguments: write `({name}{slots})`"))
                 }
                 None => {
                     error.suggest(&name, map.keys().cloned().chain(nearby_spellings(model, &name)))
@@ -252,6 +267,7 @@ fn nearby_spellings(model: &Model, name: &str) -> Vec<String> {
             })
         })
     };
-    let predicates = model.predicates.names().iter().enumerate();
-    predicates.filter(|_| name.len() <= 200).filter_map(spell).collect()
+    // No near miss has more objects than the name has letters.
+    let fits = |&(id, _): &(usize, _)| name.len() <= 200 && model.predicates[id].arity < name.len();
+    model.predicates.names().iter().enumerate().filter(fits).filter_map(spell).collect()
 }

@@ -2,12 +2,12 @@
 
 use super::condition::{Dialect, Scope};
 use super::definition::Definition;
-use super::formula::{Atom, Formula, Node, Variable};
+use super::formula::{Formula, Node, Variable};
 use super::model::{Cost, CostTerm, Effect, FunctionId, Model, Rule, Schema};
 use super::sexpr::Sexp;
 use super::strata::stratify;
-use crate::base::deep;
 use crate::base::error::Result;
+use crate::base::{deep, limits};
 
 const FIELDS: [&str; 3] = [":parameters", ":precondition", ":effect"];
 pub const TOTAL_COST: &str = "total-cost";
@@ -73,8 +73,14 @@ fn read_schema(model: &mut Model, section: Sexp<'_>) -> Result<Schema> {
     };
     let always = Formula::constant(true, section.span());
     let precondition = precondition.map_or(Ok(always.clone()), |sexp| scope.formula(sexp))?;
-    let mut reader = EffectReader { scope, effects: Vec::new(), costs: Vec::new() };
-    let unconditional = reader.open(Vec::new(), always);
+    let mut reader = EffectReader {
+        scope,
+        variables: Vec::new(),
+        copied: 0,
+        effects: Vec::new(),
+        costs: Vec::new(),
+    };
+    let unconditional = reader.open(always);
     effect.map_or(Ok(()), |sexp| reader.read(sexp, unconditional))?;
     let warning = reader.scope.warning();
     let EffectReader { mut effects, costs, .. } = reader;
@@ -86,13 +92,18 @@ fn read_schema(model: &mut Model, section: Sexp<'_>) -> Result<Schema> {
 /// Flattens nested `forall` and `when` into a list of [`Effect`]s.
 struct EffectReader<'m, 'a> {
     scope: Scope<'m, 'a>,
+    /// Those of the enclosing `forall`s.
+    variables: Vec<Variable>,
+    /// How many variables the effects hold between them.
+    copied: usize,
     effects: Vec<Effect>,
     costs: Vec<CostTerm>,
 }
 
 impl<'a> EffectReader<'_, 'a> {
-    fn open(&mut self, variables: Vec<Variable>, condition: Formula) -> usize {
-        self.effects.push(Effect { variables, condition, adds: Vec::new(), deletes: Vec::new() });
+    fn open(&mut self, condition: Formula) -> usize {
+        let (variables, adds, deletes) = Default::default();
+        self.effects.push(Effect { variables, condition, adds, deletes });
         self.effects.len() - 1
     }
 
@@ -103,18 +114,14 @@ impl<'a> EffectReader<'_, 'a> {
         let is_atom = !sexp.rest().any(Sexp::is_list);
         deep(|| match sexp.head().unwrap_or_default() {
             "and" => sexp.rest().try_for_each(|part| self.read(part, into)),
-            "not" if !is_atom => {
-                let atom = self.changed_atom(sexp.operands::<1>()?[0])?;
-                self.effects[into].deletes.push(atom);
-                Ok(())
-            }
+            "not" if !is_atom => self.change(sexp.operands::<1>()?[0], into, false),
             "forall" if !is_atom => {
                 let [variables, body] = sexp.operands()?;
                 let variables = self.scope.declare(variables.expect_list("variables")?)?;
-                let outer = &self.effects[into];
-                let inner =
-                    self.open([&outer.variables[..], &variables].concat(), outer.condition.clone());
+                let inner = self.open(self.effects[into].condition.clone());
+                self.variables.extend_from_slice(&variables);
                 self.read(body, inner)?;
+                self.variables.truncate(self.variables.len() - variables.len());
                 self.scope.forget(&variables);
                 Ok(())
             }
@@ -122,8 +129,7 @@ impl<'a> EffectReader<'_, 'a> {
                 let [condition, body] = sexp.operands()?;
                 let outer = &self.effects[into];
                 let both = Node::And(vec![outer.condition.clone(), self.scope.formula(condition)?]);
-                let inner =
-                    self.open(outer.variables.clone(), Formula::new(both, condition.span()));
+                let inner = self.open(Formula::new(both, condition.span()));
                 self.read(body, inner)
             }
             "increase" if !is_atom => self.read_cost(sexp, into),
@@ -136,20 +142,29 @@ impl<'a> EffectReader<'_, 'a> {
             head @ ("or" | "imply" | "exists") => {
                 Err(sexp.error(format!("`{head}` cannot be used in an effect")))
             }
-            _ => {
-                let atom = self.changed_atom(sexp)?;
-                self.effects[into].adds.push(atom);
-                Ok(())
-            }
+            _ => self.change(sexp, into, true),
         })
     }
 
-    fn changed_atom(&self, sexp: Sexp<'a>) -> Result<Atom> {
+    fn change(&mut self, sexp: Sexp<'a>, into: usize, is_add: bool) -> Result<()> {
         let atom = self.scope.atom(sexp)?;
         if self.scope.model.predicates[atom.predicate].stratum.is_some() {
             return Err(sexp.error("an action cannot change a derived predicate"));
         }
-        Ok(atom)
+        let effect = &mut self.effects[into];
+        // Copied only for the levels that change something, or deep nesting would be quadratic.
+        if effect.variables.len() < self.variables.len() {
+            self.copied += self.variables.len();
+            if self.copied > limits::EFFECT_VARIABLES {
+                let limit = limits::EFFECT_VARIABLES;
+                return Err(sexp.unsupported(&format!(
+                    "effects whose nesting of `forall` repeats more than the limit of {limit} variables"
+                )));
+            }
+            effect.variables = self.variables.clone();
+        }
+        if is_add { &mut effect.adds } else { &mut effect.deletes }.push(atom);
+        Ok(())
     }
 
     fn read_cost(&mut self, sexp: Sexp<'a>, into: usize) -> Result<()> {

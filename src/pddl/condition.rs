@@ -188,7 +188,18 @@ impl<'m, 'a> Scope<'m, 'a> {
 
 fn unknown_operator(head: Sexp<'_>, name: &str) -> Error {
     let known = Operator::NAMED.iter().map(|(name, _)| *name).chain(CONNECTIVES);
-    head.error(format!("unknown operator `{name}`")).suggest(name, known)
+    let synonym = match name {
+        "f" | "finally" => "eventually",
+        "g" | "globally" => "always",
+        "x" => "next",
+        "wx" => "weak-next",
+        "u" => "until",
+        "w" => "weak-until",
+        "r" => "release",
+        "implies" | "->" | "=>" => "imply",
+        _ => name,
+    };
+    head.error(format!("unknown operator `{name}`")).suggest(synonym, known)
 }
 
 fn step_number(sexp: Sexp<'_>) -> Result<f64> {

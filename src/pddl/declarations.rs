@@ -171,6 +171,11 @@ fn read_objects<'a>(
                         item.error(format!("expected an object, found the variable `{name}`"))
                     );
                 }
+                // Such a slip would otherwise only make the task unsolvable.
+                if model.types.find(name).is_some_and(|kind| !kinds.contains(&TypeId::new(kind))) {
+                    let warning = item.error("this object has the name of a type");
+                    model.warn(Some(warning.help("put a `-` and spaces before a type")));
+                }
                 let object = ObjectId::new(model.objects.declare(name, ()));
                 kinds.iter().for_each(|&kind| members[kind].push(object));
             }

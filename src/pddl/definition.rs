@@ -44,6 +44,10 @@ impl Role {
     }
 }
 
+pub fn is_section_keyword(word: &str) -> bool {
+    [Role::Domain, Role::Problem].iter().any(|role| role.sections().contains(&word))
+}
+
 pub struct Definition<'a> {
     role: Role,
     header: Sexp<'a>,

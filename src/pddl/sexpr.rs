@@ -57,8 +57,7 @@ impl Tree {
         }
         if let Some(&innermost) = open.last() {
             open.iter().for_each(|&list| tree.close(list, end));
-            let (outer, inner) = (tree.at(open[0]), tree.at(innermost));
-            return Err(balance::unclosed(outer, inner));
+            return Err(balance::unclosed(tree.at(open[0]), tree.at(innermost), open.len()));
         }
         Ok(tree)
     }

@@ -1,9 +1,16 @@
 //! The order in which derived predicates are evaluated.
 
-use rustc_hash::FxHashSet;
-
 use super::formula::Node;
 use super::model::{Model, PredicateId};
+use crate::base::deep;
+
+/// A derived predicate in the body of a rule.
+#[derive(Clone, Copy)]
+struct Use {
+    predicate: PredicateId,
+    negated: bool,
+    rule: usize,
+}
 
 /// Puts each derived predicate above all that it uses negated.
 /// Fails with the number of a rule that depends on its own negation.
@@ -17,33 +24,70 @@ pub fn stratify(model: &mut Model) -> Result<(), usize> {
             if let Node::Atom(atom) = formula.node()
                 && model.predicates[atom.predicate].stratum.is_some()
             {
-                uses[rule.head].push((atom.predicate, positive, number));
+                let predicate = atom.predicate;
+                uses[rule.head].push(Use { predicate, negated: !positive, rule: number });
             }
         }
     }
-    let mut changed = true;
-    while std::mem::take(&mut changed) {
-        for head in PredicateId::all(uses.len()) {
-            for &(used, positive, rule) in &uses[head] {
-                let needed =
-                    model.predicates[used].stratum.map(|level| level + usize::from(!positive));
-                if needed > Some(model.rules.len()) {
-                    return Err(rule);
-                }
-                if needed > model.predicates[head].stratum {
-                    model.predicates[head].stratum = needed;
-                    changed = true;
-                }
+    let heads: Vec<_> = model.rules.iter().map(|rule| rule.head).collect();
+    let marks = vec![Mark::New; uses.len()];
+    let mut tarjan = Tarjan { model, uses: &uses, marks, stack: Vec::new() };
+    heads.into_iter().try_for_each(|head| tarjan.visit(head).map(drop))
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Mark {
+    New,
+    OnStack(usize),
+    Settled,
+}
+
+/// Tarjan's algorithm, which yields each group of mutually recursive predicates after all it uses.
+struct Tarjan<'a> {
+    model: &'a mut Model,
+    uses: &'a [Vec<Use>],
+    marks: Vec<Mark>,
+    stack: Vec<PredicateId>,
+}
+
+impl Tarjan<'_> {
+    /// Returns the lowest place on the stack that `head` reaches.
+    fn visit(&mut self, head: PredicateId) -> Result<usize, usize> {
+        let place = match self.marks[head] {
+            Mark::New => self.stack.len(),
+            Mark::OnStack(place) => return Ok(place),
+            Mark::Settled => return Ok(usize::MAX),
+        };
+        self.marks[head] = Mark::OnStack(place);
+        self.stack.push(head);
+        let mut lowest = place;
+        for used in &self.uses[head] {
+            lowest = lowest.min(deep(|| self.visit(used.predicate))?);
+        }
+        if lowest == place {
+            let group = self.stack.split_off(place);
+            self.settle(&group)?;
+        }
+        Ok(lowest)
+    }
+
+    fn settle(&mut self, group: &[PredicateId]) -> Result<(), usize> {
+        let (mut stratum, mut recursive) = (Some(0), false);
+        for used in group.iter().flat_map(|&member| &self.uses[member]) {
+            if self.marks[used.predicate] == Mark::Settled {
+                let below = self.model.predicates[used.predicate].stratum;
+                stratum = stratum.max(below.map(|level| level + usize::from(used.negated)));
+            } else if used.negated {
+                return Err(used.rule);
+            } else {
+                recursive = true;
             }
         }
-    }
-    for head in PredicateId::all(uses.len()) {
-        let (mut pending, mut seen) = (vec![head], FxHashSet::default());
-        while let Some(predicate) = pending.pop() {
-            let used = uses[predicate].iter().map(|&(used, ..)| used);
-            pending.extend(used.filter(|&used| seen.insert(used)));
+        for &member in group {
+            self.marks[member] = Mark::Settled;
+            let predicate = &mut self.model.predicates[member];
+            (predicate.stratum, predicate.recursive) = (stratum, recursive);
         }
-        model.predicates[head].recursive = seen.contains(&head);
+        Ok(())
     }
-    Ok(())
 }
