@@ -64,7 +64,7 @@ impl<'a> Clause<'a> {
         let first = trigger.map(|at| patterns.remove(at));
         let trigger = first.map_or(Vec::new(), |first| columns(first, &[], &mut free));
         let mut filters: Vec<_> = self.filters.iter().map(|&f| (f, f.free_slots())).collect();
-        let mut steps = Vec::new();
+        let (mut steps, mut unseen) = (Vec::new(), self.variables.iter());
         loop {
             let is_free =
                 |term: &Term| matches!(term, Term::Variable(slot) if free.contains_key(slot));
@@ -88,8 +88,7 @@ impl<'a> Clause<'a> {
                 let count = indices.len();
                 let index = *indices.entry((pattern.relation, known)).or_insert(count);
                 steps.push(Step::Scan { index, key, columns });
-            } else if let Some(variable) = self.variables.iter().find_map(|v| free.remove(&v.slot))
-            {
+            } else if let Some(variable) = unseen.find_map(|v| free.remove(&v.slot)) {
                 steps.push(Step::Enumerate(variable));
             } else {
                 return Join { trigger, steps };
