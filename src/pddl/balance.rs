@@ -44,7 +44,7 @@ pub fn unopened(tree: &Tree, closing: Span) -> Error {
     let error = Error::input("unmatched `)`");
     let (place, label) = match upset(tree) {
         Some(Upset::Unopened(word)) => (word, "a `(` is probably missing before this"),
-        Some(Upset::Outside(item)) => (item, "a surplus `)` has ended the section before this"),
+        Some(Upset::Outside(item)) => (item, "a surplus `)` probably comes just before this"),
         Some(Upset::EarlyEnd(end)) => (end, "the definition ends here, too early"),
         None => return error.at(&tree.source, closing),
     };
@@ -65,18 +65,23 @@ fn upset(tree: &Tree) -> Option<Upset> {
     if !header.is_list() {
         return Some(Upset::Unopened(header.span()));
     }
-    let bare = definition.descendants().filter_map(bare_word).min_by_key(|word| word.span().start);
+    let bare = definition.descendants().filter_map(bare_word).map(|word| (word, true));
+    let spilt = definition.descendants().filter_map(spilt).map(|item| (item, false));
     let stray = definition.rest().skip(1).find(|item| !is_section(*item));
+    let stray = stray.map(|item| (item, item.word().is_some_and(is_section_keyword)));
     let end = definition.span().end as usize;
-    match (bare, stray) {
-        (Some(word), _) if stray.is_none_or(|item| word.span().start < item.span().start) => {
-            Some(Upset::Unopened(word.span()))
-        }
-        (_, Some(item)) if item.word().is_some_and(is_section_keyword) => {
-            Some(Upset::Unopened(item.span()))
-        }
-        (_, Some(item)) => Some(Upset::Outside(item.span())),
-        _ => roots.next().map(|_| Upset::EarlyEnd(Span::new(end - 1, end))),
+    match bare.chain(spilt).chain(stray).min_by_key(|(item, _)| item.span().start) {
+        Some((word, true)) => Some(Upset::Unopened(word.span())),
+        Some((item, false)) => Some(Upset::Outside(item.span())),
+        None => roots.next().map(|_| Upset::EarlyEnd(Span::new(end - 1, end))),
+    }
+}
+
+/// The first item that `list` holds only because the list before it has ended too early.
+fn spilt(list: Sexp<'_>) -> Option<Sexp<'_>> {
+    match list.head()? {
+        ":action" => list.rest().skip(1).step_by(2).find(|key| key.is_list()),
+        head => list.rest().nth(operand_count(list, head)?),
     }
 }
 

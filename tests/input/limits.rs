@@ -120,3 +120,21 @@ fn a_step_number_past_the_limit_is_refused() {
     assert!(task().goal("(within 100000 (p))").is_ok());
     assert_limit(goal_refusal(&task(), "(within 100001 (p))"), "limit of 100000");
 }
+
+#[test]
+fn a_task_that_grounds_too_large_is_refused() {
+    let objects: String = (0..300).map(|n| format!("o{n} ")).collect();
+    let problem = format!("(define (problem p) (:objects {objects}))");
+    let table = [
+        ("?x ?y ?a ?b ?c", "true", "grounding limit"),
+        ("?x ?y", "(eventually (exists (?x ?y) (and (p ?x ?y) (next (p ?y ?x)))))", "one conjunct"),
+    ];
+    for (parameters, goal, name) in table {
+        let domain = format!(
+            "(define (domain d) (:predicates (p ?x ?y))
+               (:action go :parameters ({parameters}) :effect (p ?x ?y)))"
+        );
+        let task = Task::parse(&domain, &problem).unwrap();
+        assert_limit(task.solve(&task.goal(goal).unwrap(), &Options::new()).err().unwrap(), name);
+    }
+}

@@ -65,6 +65,12 @@ fn indentation_tells_which_of_two_lists_is_unclosed() {
 }
 
 #[test]
+fn a_surplus_parenthesis_is_reported_where_the_list_ends_early() {
+    let domain = edited(DOMAIN, "(and (at-courier ?a)", "(and (at-courier ?a))");
+    assert_eq!(refusal(&domain, PROBLEM).location(), Some(("domain", 8, 41)));
+}
+
+#[test]
 fn parentheses_missing_at_the_end_are_counted() {
     assert_mentions(refusal(DOMAIN, PROBLEM.trim_end_matches([')', '\n'])), "5 `)` are missing");
 }
