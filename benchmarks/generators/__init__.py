@@ -7,7 +7,7 @@ from random import Random
 
 from .openstacks import openstacks
 from .problem import Problem
-from .robots import delivery, patrol
+from .robots import decoys, delivery, patrol
 from .towers import relocation, reversal
 
 SUITE = "generated"
@@ -18,6 +18,7 @@ FAMILIES: dict[str, Callable[[int, Random], Problem]] = {
     "openstacks": openstacks,
     "patrol": patrol,
     "delivery": delivery,
+    "decoys": decoys,
 }
 
 

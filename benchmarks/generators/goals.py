@@ -1,7 +1,7 @@
 """Goal patterns, each written twice: in LTLf as PDDL, and in pure-past LTL as Plan4Past's infix.
 
 The LTLf form is read at the first state of a trace and the pure-past form at the last. Each
-pattern holds on the same traces in both, so any conjunction of patterns does.
+pattern holds on the same traces in both, so any conjunction or disjunction of patterns does.
 """
 
 from collections.abc import Iterable
@@ -72,8 +72,15 @@ def answered(request: Condition, answer: Condition) -> Goal:
 
 
 def all_of(goals: Iterable[Goal]) -> Goal:
-    parts = list(goals)
+    return _join("and", "&", list(goals))
+
+
+def any_of(goals: Iterable[Goal]) -> Goal:
+    return _join("or", "|", list(goals))
+
+
+def _join(keyword: str, symbol: str, parts: list[Goal]) -> Goal:
     return Goal(
-        "(and\n    " + "\n    ".join(part.future for part in parts) + ")",
-        " & ".join(f"({part.past})" for part in parts),
+        f"({keyword}\n    " + "\n    ".join(part.future for part in parts) + ")",
+        f" {symbol} ".join(f"({part.past})" for part in parts),
     )

@@ -1,7 +1,7 @@
 """Ordered openstacks: ship `size` orders that must be started, and partly made, in a given order.
 
 The goal says nothing of which order can be shipped first, and stacks are scarce, so most traces
-of its automaton cannot be realized: a trace-guided planner has to backtrack.
+of its automaton cannot be realized: a planner that follows one trace to the letter backtracks.
 """
 
 from itertools import pairwise

@@ -5,7 +5,18 @@ from dataclasses import dataclass
 from itertools import pairwise
 from random import Random
 
-from .goals import Condition, Goal, all_of, answered, atom, in_sequence, never, sometime, together
+from .goals import (
+    Condition,
+    Goal,
+    all_of,
+    answered,
+    any_of,
+    atom,
+    in_sequence,
+    never,
+    sometime,
+    together,
+)
 from .problem import Problem, numbered
 
 
@@ -41,6 +52,22 @@ def delivery(size: int, random: Random) -> Problem:
         ]
     )
     return Problem("robot", {"room": floor.rooms, "parcel": parcels}, init, goal)
+
+
+def decoys(size: int, random: Random) -> Problem:
+    """Follow one of several routes that begin alike. The `size` short ones lead through a pit.
+
+    A pit has a way in and none out, which the automaton cannot know: its shortest traces fail.
+    """
+    floor = _floor(size, random)
+    pits = numbered("pit", size)
+    init = [*floor.init, *(atom("door", random.choice(floor.safe), pit) for pit in pits)]
+    stops = random.sample(floor.safe, 5)
+    # Routes with one end would be one path of the automaton.
+    ends = random.sample(floor.safe, size)
+    routes = [*([*stops[:2], pit, end] for pit, end in zip(pits, ends, strict=True)), stops]
+    choice = any_of(in_sequence(*(atom("inside", room) for room in route)) for route in routes)
+    return Problem("robot", {"room": floor.rooms + pits}, init, all_of([choice, *floor.avoidance]))
 
 
 def _floor(size: int, random: Random) -> Floor:

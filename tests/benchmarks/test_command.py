@@ -52,9 +52,11 @@ def test_every_family_is_solved_through_both_of_its_goals(comparison):
 
 
 def test_the_ablation_counts_backtracks(comparison):
-    comparison.define(["astar+traces", "astar+all-off"], openstacks=[3])
+    comparison.define(["astar+traces", "astar+all-off"], decoys=[3])
     comparison.run()
-    assert [row["backtracks"].isdigit() for row in comparison.rows().values()] == [True, True]
+    aided, unaided = comparison.rows().values()
+    assert int(unaided["backtracks"]) > 0 and int(unaided["cache_hits"]) == 0
+    assert aided["status"] == unaided["status"] == "solved"
     assert "<h2>Ablation</h2>" in (comparison.out / "report.html").read_text()
 
 

@@ -43,6 +43,8 @@ def holds_behind(formula, trace, now):
     match type(formula).__name__:
         case "And":
             return all(holds_behind(part, trace, now) for part in formula.operands)
+        case "Or":
+            return any(holds_behind(part, trace, now) for part in formula.operands)
         case "Not":
             return not holds_behind(formula.argument, trace, now)
         case "Before":
@@ -84,6 +86,7 @@ AGREE_BOTH_WAYS = {(True, True), (False, False)}
         goals.precedes(A, B),
         goals.answered(A, B),
         goals.answered(A, goals.together([B, C])),
+        goals.any_of([goals.in_sequence(A, B), goals.never(C)]),
         goals.all_of([goals.precedes(A, B), goals.answered(B, C), goals.sometime(B)]),
     ],
     ids=lambda goal: goal.past,
