@@ -74,7 +74,9 @@ def is_finished(run: Path) -> bool:
 def is_disturbed(run: Path) -> bool:
     """Whether the run spent much of its wall time waiting, as for a core that was in use."""
     if not (run / "clocks.json").exists():
-        return False
+        # On a stalled machine, the time can be up before the first stage starts.
+        logs = {log.stem for log in run.glob("*.log")}
+        return logs <= {"driver", "run"} and "exceeded" in read_log(run / "driver.log")
     clocks = read_json(run / "clocks.json")
     return bool(clocks["cpu"] < 0.85 * clocks["wall"] - 0.05)
 

@@ -103,7 +103,7 @@ def main() -> None:
     orphans.adopt()
     # Not in the run folder: that may be on a network disk, and the peers trip over odd paths.
     scratch = Path(tempfile.mkdtemp(prefix="tide-compare-"))
-    start = time.perf_counter()
+    start, cpu_before = time.perf_counter(), sum(os.times()[:4])
     try:
         solve = run_ours if job.system.kind == OURS else run_peer
         plan = solve(job, Stages(folder, scratch))
@@ -112,7 +112,8 @@ def main() -> None:
     finally:
         wall = time.perf_counter() - start
         orphans.kill_all()
-        write_json(folder / "clocks.json", {"wall": wall, "cpu": sum(os.times()[:4])})
+        cpu = sum(os.times()[:4]) - cpu_before
+        write_json(folder / "clocks.json", {"wall": wall, "cpu": cpu})
         shutil.rmtree(scratch, ignore_errors=True)
 
 
