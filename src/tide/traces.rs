@@ -15,6 +15,8 @@ use crate::task::Expr;
 
 /// From one node, traces start with an edge of at most this many factors.
 const MAX_FIRST_FACTORS: usize = 12;
+/// A cyclic automaton has endless traces that start with an edge that is under way.
+const MAX_WAITING: usize = 64;
 
 /// A trace being realized: the node that it has got to, and the edges still to take.
 pub struct Cursor {
@@ -80,6 +82,9 @@ impl<'a> TraceLoop<'a> {
     /// The next subproblem, or `None` if every trace has failed or is under way.
     pub fn next_job(&mut self, record: &mut Record) -> Result<Option<(Cursor, Job)>> {
         loop {
+            if self.waiting.len() >= MAX_WAITING {
+                return Ok(None);
+            }
             let Some(mut cursor) = self
                 .ready
                 .pop()
