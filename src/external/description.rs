@@ -165,6 +165,7 @@ impl Description {
                 self.optimal_command.as_ref().is_some_and(Vec::is_empty),
                 "`optimal_command` is empty",
             ),
+            (self.anytime && self.plan_ends_with.is_none(), "`anytime` needs `plan_ends_with`"),
             (self.seconds <= 0.0, "`seconds` must be more than zero"),
             (unsolvable.iter().any(is_ambiguous), "an `unsolvable` exit code has a second meaning"),
             (

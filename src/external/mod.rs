@@ -7,6 +7,7 @@ mod command;
 mod description;
 mod encode;
 mod install;
+mod judge;
 mod memory;
 mod packages;
 mod plan_file;

@@ -23,6 +23,12 @@ pub fn candidates(folder: &Path, description: &Description) -> Vec<PathBuf> {
     found
 }
 
+/// An anytime planner's best complete plan. A better one may be half written.
+pub fn so_far(folder: &Path, description: &Description) -> Option<Vec<Step>> {
+    let paths = description.anytime.then(|| candidates(folder, description))?;
+    paths.iter().find_map(|path| steps(path, description).ok())
+}
+
 pub fn steps(path: &Path, description: &Description) -> Result<Vec<Step>, String> {
     // Reading a pipe could take for ever.
     if !fs::metadata(path).is_ok_and(|file| file.is_file() && file.len() <= MAX_BYTES) {

@@ -1,17 +1,17 @@
 //! A subprocess as a [`Planner`]: write the subproblem, run the planner, judge what it left.
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-use std::sync::{Arc, Once, OnceLock};
+use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
 use super::command::{self, DOMAIN, PROBLEM, SAS};
 use super::description::{Description, Input};
 use super::encode::{Encoding, LazyFactors, names::Names, pddl, sas};
-use super::process::{Ending, Finished, Process};
+use super::judge::{Call, Notices};
+use super::process::{Finished, Process};
 use super::workspace::{Workspace, Workspaces};
-use super::{Notify, Setup, memory, plan_file};
-use crate::base::error::{Error, ErrorKind, Result};
-use crate::plan::read::Step;
+use super::{Setup, memory, plan_file};
+use crate::base::error::{Error, Result};
 use crate::search::{Answer, Planner, Subproblem};
 
 /// From this attempt on, a subproblem has no time limit of its own.
@@ -28,26 +28,10 @@ pub struct External {
     calls: Arc<AtomicU64>,
     /// The resident bytes of all planners that are running.
     memory: AtomicU64,
-    notify: Option<Notify>,
-    notified: [Once; 3],
+    notices: Notices,
     names: OnceLock<Names>,
     pddl: OnceLock<pddl::Template>,
     sas: OnceLock<sas::Template>,
-}
-
-/// What the user is told of, once for each run.
-#[derive(Clone, Copy)]
-enum Notice {
-    Suspended,
-    GaveUp,
-    Limit,
-}
-
-/// A planner that has run.
-struct Call<'a> {
-    subproblem: &'a Subproblem<'a>,
-    workspace: Workspace,
-    finished: Finished,
 }
 
 impl Planner for External {
@@ -108,8 +92,7 @@ impl External {
             workspaces: Workspaces::new(setup.keep_files.as_deref())?,
             calls,
             memory: 0.into(),
-            notify: setup.notify.clone(),
-            notified: [const { Once::new() }; 3],
+            notices: Notices::new(setup.notify.clone()),
             names: OnceLock::new(),
             pddl: OnceLock::new(),
             sas: OnceLock::new(),
@@ -126,12 +109,13 @@ impl External {
     ) -> Result<Answer> {
         let workspace = self.workspaces.create()?;
         self.write(subproblem, encoding, &workspace)?;
-        let call = Call { subproblem, finished: self.run(subproblem, &workspace)?, workspace };
-        match self.judge(&call)? {
+        let finished = self.run(subproblem, &workspace)?;
+        let (description, names) = (&self.description, self.names(subproblem));
+        let call = Call { description, names, subproblem, workspace, finished };
+        match call.judge(&self.notices)? {
             Answer::Unsolvable if encoding.is_partial => Ok(Answer::Unknown),
-            Answer::Plan(plan) if is_sound && subproblem.replay(&plan).is_none() => Err(self
+            Answer::Plan(plan) if is_sound && subproblem.replay(&plan).is_none() => Err(call
                 .failure(
-                    &call,
                     "wrote an invalid plan: it breaks the constraint or stops short of the goal",
                 )),
             answer => Ok(answer),
@@ -194,94 +178,9 @@ impl External {
             control.check()?;
             share.check(group, control)?;
             let elapsed = started.elapsed();
-            let has_enough = elapsed >= self.time && self.plan_so_far(workspace).is_some();
+            let has_enough = elapsed >= self.time
+                && plan_file::so_far(&workspace.path, &self.description).is_some();
             Ok(!has_enough && limit.is_none_or(|limit| elapsed < limit))
         })
-    }
-
-    /// An anytime planner's best complete plan. A better one may be half written.
-    fn plan_so_far(&self, workspace: &Workspace) -> Option<Vec<Step>> {
-        let description = Some(&self.description).filter(|description| description.anytime)?;
-        let candidates = plan_file::candidates(&workspace.path, description);
-        candidates.iter().find_map(|path| plan_file::steps(path, description).ok())
-    }
-
-    fn judge(&self, call: &Call<'_>) -> Result<Answer> {
-        let (codes, ending) = (&self.description.exit_codes, &call.finished.ending);
-        let is_among =
-            |codes: &[i32]| matches!(ending, Ending::Exited(code) if codes.contains(code));
-        let is_cut_short = is_among(&codes.gave_up)
-            || is_among(&codes.out_of_memory)
-            || matches!(ending, Ending::Stopped | Ending::Interrupted(_));
-        if let Some(steps) = self.plan_so_far(&call.workspace)
-            && (is_cut_short || is_among(&codes.plan))
-        {
-            return self.plan(call, &steps);
-        }
-        let files = plan_file::candidates(&call.workspace.path, &self.description);
-        match (ending, files.first()) {
-            (Ending::Interrupted(error), _) => {
-                if error.kind() != ErrorKind::Cancelled {
-                    self.tell(Notice::Limit, call, &ending.to_string());
-                }
-                Err(error.clone())
-            }
-            (Ending::Stopped, _) => {
-                let what = "ran out of time on a subproblem, and may be given longer later";
-                self.tell(Notice::Suspended, call, what);
-                Ok(Answer::Suspended)
-            }
-            (_, Some(path)) if is_among(&codes.plan) => {
-                let steps = plan_file::steps(path, &self.description);
-                self.plan(call, &steps.map_err(|fault| self.failure(call, &fault))?)
-            }
-            (_, None) if is_among(&codes.unsolvable) => Ok(Answer::Unsolvable),
-            _ if is_among(&codes.out_of_memory) && call.subproblem.leg.is_none() => {
-                self.tell(Notice::Limit, call, "ran out of memory");
-                Err(Error::new(ErrorKind::OutOfMemory, "the planner ran out of memory"))
-            }
-            _ if is_cut_short => {
-                if call.subproblem.leg.is_none() {
-                    self.tell(
-                        Notice::GaveUp,
-                        call,
-                        &format!("{ending}, without a plan or a proof"),
-                    );
-                }
-                Ok(Answer::Unknown)
-            }
-            (_, None) if is_among(&codes.plan) => {
-                Err(self.failure(call, &format!("{ending}, but wrote no plan")))
-            }
-            (_, Some(_)) if is_among(&codes.unsolvable) => {
-                Err(self.failure(call, "wrote a plan, but exited as if there were none"))
-            }
-            _ => Err(self.failure(call, &ending.to_string())),
-        }
-    }
-
-    fn plan(&self, call: &Call<'_>, steps: &[Step]) -> Result<Answer> {
-        let Subproblem { product, start, .. } = *call.subproblem;
-        plan_file::actions(steps, product.task, self.names(call.subproblem), start)
-            .map(Answer::Plan)
-            .map_err(|fault| self.failure(call, &fault))
-    }
-
-    fn report(&self, call: &Call<'_>, what: &str) -> String {
-        format!("the planner `{}` {what}{}", self.name(), call.finished.last_lines())
-    }
-
-    fn failure(&self, call: &Call<'_>, what: &str) -> Error {
-        Error::planner(self.report(call, what)).help(if call.workspace.is_kept() {
-            format!("its input and its log are in {}", call.workspace.path.display())
-        } else {
-            "`--keep-files DIR` keeps its input and its whole log".into()
-        })
-    }
-
-    fn tell(&self, notice: Notice, call: &Call<'_>, what: &str) {
-        if let Some(notify) = &self.notify {
-            self.notified[notice as usize].call_once(|| notify(&self.report(call, what)));
-        }
     }
 }

@@ -9,6 +9,7 @@ mod monitor;
 pub mod names;
 pub mod pddl;
 pub mod sas;
+mod sas_blocks;
 mod types;
 mod variables;
 

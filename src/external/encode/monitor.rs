@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Effect, Encoding};
 use crate::automaton::{Factor, FactorId, StateId};
@@ -32,20 +32,8 @@ pub struct Monitor {
 impl Monitor {
     /// The states that `start` leads to. Of a lazy factor, those on the way to acceptance.
     pub fn new(factor: &Factor, start: StateId, control: &Control) -> Result<Self> {
-        let limit = match factor.explicit() {
-            Some(_) => usize::MAX,
-            None => (LAZY_STATES + factor.remaining(start) as usize).min(MAX_LAZY_STATES),
-        };
-        let (mut order, mut numbers) = (Vec::new(), FxHashMap::default());
-        let mut queue = BinaryHeap::from([Reverse((0, start))]);
-        while let Some(Reverse((_, id))) = queue.pop().filter(|_| order.len() < limit) {
-            if *numbers.entry(id).or_insert(order.len()) == order.len() {
-                order.push(id);
-                control.charge(if limit == usize::MAX { 200 } else { 100_000 })?;
-                let targets = factor.state(id).edges.iter().map(|edge| edge.target);
-                queue.extend(targets.map(|target| Reverse((factor.remaining(target), target))));
-            }
-        }
+        let order = choose_states(factor, start, control)?;
+        let numbers: FxHashMap<_, _> = order.iter().copied().zip(0..).collect();
         let state = |&id: &StateId| {
             let state = factor.state(id);
             let kept = state.edges.iter().filter(|edge| numbers.contains_key(&edge.target));
@@ -123,4 +111,28 @@ impl Monitor {
             Expr::or(cases.map(|(number, state)| when(number, condition(state).clone())))
         })
     }
+}
+
+/// Of a lazy factor it takes the path of the easiest edges first, then the paths that leave it
+/// least often. The edges that get furthest tend to need more than one action can do.
+fn choose_states(factor: &Factor, start: StateId, control: &Control) -> Result<Vec<StateId>> {
+    let (limit, work) = match factor.explicit() {
+        Some(_) => (usize::MAX, 200),
+        None => ((LAZY_STATES + factor.remaining(start) as usize).min(MAX_LAZY_STATES), 100_000),
+    };
+    let (mut order, mut seen) = (Vec::new(), FxHashSet::default());
+    let mut queue = BinaryHeap::from([Reverse((0, start))]);
+    while let Some(Reverse((detours, id))) = queue.pop().filter(|_| order.len() < limit) {
+        if seen.insert(id) {
+            control.charge(work)?;
+            order.push(id);
+            let state = factor.state(id);
+            let onward =
+                state.edges.iter().filter(|e| factor.remaining(e.target) < state.remaining);
+            let easiest = onward.min_by_key(|edge| state.cost(edge)).map(|edge| edge.target);
+            let targets = state.edges.iter().map(|edge| edge.target);
+            queue.extend(targets.map(|to| Reverse((detours + u32::from(Some(to) != easiest), to))));
+        }
+    }
+    Ok(order)
 }

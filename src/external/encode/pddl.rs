@@ -71,13 +71,11 @@ impl Template {
         let mut actions: Vec<_> =
             lifted.actions.iter().map(|own| action(own, &precondition, &effects)).collect();
         if let Some(check) = &encoding.check {
-            let (precondition, effects) =
-                writer.addition(check, |flattener, expr| flattener.conjunction(expr, 1));
+            let (precondition, effects) = writer.addition(check, plainly);
             let (name, parameters) = (names.check.clone(), String::new());
             actions.push(action(&ActionText { name, parameters, precondition, effects }, &[], &[]));
         }
-        let goal = writer
-            .condition(&encoding.goal, |flattener, expr| flattener.conjunction(expr, usize::MAX));
+        let goal = writer.condition(&encoding.goal, plainly);
         let rules = writer.rules(first_derived);
 
         let holding = bits::ones(&start[..task.words()]).map(FactId::new).filter(|&f| is_basic(f));
@@ -129,6 +127,11 @@ fn action(own: &ActionText, precondition: &[String], effects: &[String]) -> Stri
 }
 
 type Flatten<'a> = fn(&mut Flattener<'a>, &Expr) -> Vec<Literal>;
+
+/// The translator multiplies out two or more negated atoms, even in a goal.
+fn plainly(flattener: &mut Flattener<'_>, expr: &Expr) -> Vec<Literal> {
+    flattener.conjunction(expr, 1)
+}
 
 impl<'a> Writer<'a> {
     fn atom(&self, fact: FactId) -> String {

@@ -1,46 +1,15 @@
 //! An encoding in the SAS format (version 3) that Fast Downward's search reads.
 
-use super::flatten::{Flattener, Rules};
+use super::flatten::Flattener;
 use super::names::Names;
-use super::variables::{Pair, Variables};
+use super::sas_blocks::{Counted, Operator, Writer};
+use super::variables::Variables;
 use super::{Addition, Encoding};
 use crate::automaton::Product;
 use crate::base::bits::{self, Word};
 use crate::base::control::Control;
 use crate::base::error::Result;
 use crate::task::{Action, ActionId, Expr, FactId, GroundTask, Literal};
-
-/// Items of one kind, which the format wants counted before it lists them.
-#[derive(Clone, Default)]
-struct Counted {
-    count: usize,
-    text: String,
-}
-
-impl Counted {
-    fn push(&mut self, item: &str) {
-        self.count += 1;
-        self.text += item;
-    }
-
-    fn of(pairs: &[Pair]) -> Self {
-        let text = pairs.iter().map(|(variable, value)| format!("{variable} {value}\n")).collect();
-        Self { count: pairs.len(), text }
-    }
-
-    /// Appends these items and `more` to `text`, as one list.
-    fn write(&self, more: &Self, text: &mut String) {
-        text.extend([&(self.count + more.count).to_string(), "\n", &self.text, &more.text]);
-    }
-}
-
-#[derive(Default)]
-struct Operator {
-    name: String,
-    prevail: Counted,
-    effects: Counted,
-    cost: u64,
-}
 
 /// The ground task, made once. Each subproblem adds its own variables, start and goal.
 pub struct Template {
@@ -50,16 +19,6 @@ pub struct Template {
     layers: Vec<Option<usize>>,
     mutexes: Counted,
     operators: Vec<Operator>,
-    rules: Counted,
-}
-
-/// Writes what belongs to the template, or what one subproblem adds to it.
-struct Writer<'a> {
-    variables: &'a Variables,
-    /// The number of the task's facts, and the variable of the first fact after those.
-    generated: (usize, usize),
-    declarations: Counted,
-    layers: Vec<Option<usize>>,
     rules: Counted,
 }
 
@@ -203,96 +162,4 @@ fn addition(action: &Action, variables: &Variables) -> Addition {
     effects.retain(|(condition, _)| *condition != Expr::False);
     let required = action.required.iter().map(|&literal| literal.into());
     Addition { precondition: Expr::and(required.chain([action.rest.clone()])), effects }
-}
-
-impl<'a> Writer<'a> {
-    fn new(
-        variables: &'a Variables,
-        task: &GroundTask,
-        first: usize,
-        layers: Vec<Option<usize>>,
-    ) -> Self {
-        let (declarations, rules) = Default::default();
-        Self { variables, generated: (task.facts.len(), first), declarations, layers, rules }
-    }
-
-    /// LAMA's landmarks read the predicate from each value's name.
-    fn declare(&mut self, atoms: &[String], layer: Option<usize>) {
-        let none = match atoms {
-            [atom] => format!("NegatedAtom {atom}"),
-            _ => "<none of those>".into(),
-        };
-        let values: String = atoms.iter().map(|atom| format!("Atom {atom}\n")).collect();
-        self.declarations.push(&format!(
-            "begin_variable\nvar{}\n{}\n{}\n{none}\n{values}end_variable\n",
-            self.layers.len(),
-            layer.map_or(-1, |layer| layer as i64),
-            atoms.len() + 1,
-        ));
-        self.layers.push(layer);
-    }
-
-    /// The value that makes the literal true; for a negative one, "none of the facts".
-    fn pair(&self, literal: Literal) -> Pair {
-        let (fact, (facts, first)) = (literal.fact(), self.generated);
-        let (variable, value) =
-            self.variables.of(fact).unwrap_or_else(|| (first + (fact.index() - facts), 1));
-        (variable, if literal.is_positive() { value } else { 0 })
-    }
-
-    /// `None` if the literals want two values of one variable.
-    fn pairs(&self, literals: &[Literal]) -> Option<Vec<Pair>> {
-        let mut pairs: Vec<_> = literals.iter().map(|&literal| self.pair(literal)).collect();
-        pairs.sort_unstable();
-        pairs.dedup();
-        pairs.windows(2).all(|two| two[0].0 != two[1].0).then_some(pairs)
-    }
-
-    /// `None` if it can never be applied.
-    fn operator(&self, action: &Addition, flattener: &mut Flattener<'_>) -> Option<Operator> {
-        let needed = self.pairs(&flattener.conjunction(&action.precondition, 0))?;
-        let (mut effects, mut prevail) = (Counted::default(), needed.clone());
-        for (condition, literal) in &action.effects {
-            let Some(condition) = self.pairs(&flattener.conjunction(condition, 0)) else {
-                continue;
-            };
-            let (variable, new) = self.pair(*literal);
-            let old = needed.iter().find(|pair| pair.0 == variable).map(|pair| pair.1);
-            if old != Some(new) {
-                prevail.retain(|pair| pair.0 != variable);
-                let tests: String =
-                    condition.iter().map(|(v, value)| format!(" {v} {value}")).collect();
-                let old = old.map_or(-1, |value| value as i64);
-                effects.push(&format!("{}{tests} {variable} {old} {new}\n", condition.len()));
-            }
-        }
-        Some(Operator { prevail: Counted::of(&prevail), effects, ..Operator::default() })
-    }
-
-    fn rule(&mut self, head: usize, body: &[Literal]) {
-        let bodies = match *body {
-            [denied] if !denied.is_positive() && self.variables.is_many_valued(denied.fact()) => {
-                let (variable, value) = self.pair(!denied);
-                let others = (0..=self.variables.facts[variable].len()).filter(|&v| v != value);
-                others.map(|other| vec![(variable, other)]).collect()
-            }
-            _ => Vec::from_iter(self.pairs(body)),
-        };
-        for Counted { count, text } in bodies.iter().map(|pairs| Counted::of(pairs)) {
-            self.rules.push(&format!("begin_rule\n{count}\n{text}{head} 0 1\nend_rule\n"));
-        }
-    }
-
-    /// Declares derived facts, each in the lowest layer in which what it denies is settled.
-    fn define(&mut self, definitions: &[Rules]) {
-        for rules in definitions {
-            let earliest = |&literal: &Literal| {
-                Some(self.layers[self.pair(literal).0]? + usize::from(!literal.is_positive()))
-            };
-            let (layer, head) =
-                (rules.iter().flatten().filter_map(earliest).max(), self.layers.len());
-            self.declare(&[format!("condition{head}()")], layer.or(Some(0)));
-            rules.iter().for_each(|body| self.rule(head, body));
-        }
-    }
 }
