@@ -1,0 +1,75 @@
+//! `compile`, and goals whose automaton is too large for it.
+
+use crate::support::{DOMAIN, PROBLEM, Scratch};
+
+fn with_goal(domain: &str, goal: &str) -> Scratch {
+    let start = PROBLEM.split_once("(:goal").unwrap().0;
+    Scratch::with(domain, &format!("{start} (:goal {goal}))"))
+}
+
+#[test]
+fn the_first_and_the_last_state_are_read() {
+    for (goal, cost) in [
+        ("(eventually (at a))", Some(0)),
+        ("(at d)", Some(2)),
+        ("(and (at b) (eventually (at d)))", None),
+        ("(and (eventually (at d)) (always (not (at d))))", None),
+        ("(next (next (at e)))", Some(2)),
+    ] {
+        let scratch = with_goal(DOMAIN, goal);
+        scratch.compile(&[]).expect(0, "");
+        assert_eq!(scratch.solve_compiled().map(|plan| scratch.cost_of(&plan)), cost, "{goal}");
+    }
+}
+
+#[test]
+fn an_action_without_effects_still_counts_as_a_step() {
+    let domain = DOMAIN.replace("(:action", "(:action wait :parameters () :effect (and)) (:action");
+    let scratch = with_goal(&domain, "(next (and (at a) (next (at a))))");
+    scratch.compile(&[]).expect(0, "");
+    assert_eq!(scratch.read("out/domain.pddl").matches("(:action").count(), 2);
+    assert_eq!(scratch.cost_of(&scratch.solve_compiled().unwrap()), 2);
+}
+
+#[test]
+fn the_input_is_not_overwritten() {
+    let scratch = Scratch::new();
+    let words = ["compile", "domain.pddl", "problem.pddl", "--out", "."];
+    scratch.finish(&mut scratch.command(crate::support::BINARY, &words)).expect(31, "overwrite");
+    assert_eq!(scratch.read("domain.pddl"), DOMAIN);
+}
+
+/// One conjunct with a state for each set of lamps, and another that is needed besides.
+fn lamps(count: usize) -> Scratch {
+    let domain = "(define (domain lamps) (:predicates (lit ?l))
+      (:action light :parameters (?l) :effect (lit ?l)))";
+    let each = |text: fn(usize) -> String| (0..count).map(text).collect::<Vec<_>>().join(" ");
+    let problem = format!(
+        "(define (problem p) (:domain lamps) (:objects {} other last) (:init)
+          (:goal (and (eventually (lit last)) (or (always (lit other)) (and {})
+            (eventually (and (lit other) {}))))))",
+        each(|n| format!("l{n}")),
+        each(|n| format!("(eventually (lit l{n}))")),
+        each(|n| format!("(eventually (lit l{n}))")),
+    );
+    Scratch::with(domain, &problem)
+}
+
+#[test]
+fn a_conjunct_past_the_planning_budget_is_still_compiled() {
+    let scratch = lamps(7);
+    let options = ["--planner=fd-lama-sas", "--optimal", "--json"];
+    assert_eq!(scratch.plan(&options).expect(0, "optimal").json()["cost"], 8);
+}
+
+#[test]
+fn a_conjunct_past_the_limit_is_refused_but_still_planned_for() {
+    let scratch = lamps(16);
+    scratch.compile(&[]).expect(34, "4096 states");
+    assert!(!scratch.path("out").exists());
+    scratch.plan(&["--planner=fd-lama-sas", "--optimal"]).expect(34, "4096 states");
+    for strategy in ["traces", "product"] {
+        let ran = scratch.plan(&["--planner=fd-lama-sas", "--strategy", strategy]).expect(0, "");
+        assert!(scratch.cost_of(&ran.stdout) >= 17);
+    }
+}
