@@ -5,8 +5,10 @@
 
 use std::sync::Arc;
 
+use biodivine_lib_bdd::Bdd;
 use rustc_hash::FxHashMap;
 
+use super::guard;
 use super::ltlf::{FALSE, FormulaId, Ltlf, TRUE, is_eventuality};
 use super::progression::{Alphabet, Cases, Key, Outlook, Progression, Scope, TooLarge};
 use super::shape::Shape;
@@ -125,21 +127,37 @@ impl Future {
         right: &Cases<Key>,
         alphabet: &mut Alphabet,
     ) -> Result<Cases<Key>, TooLarge> {
-        alphabet.cross(left, right, |left, right| {
-            let size = if all { left.len() * right.len() } else { left.len() + right.len() };
-            match (left, right) {
-                _ if size > MAX_CONJUNCTIONS => Err(TooLarge),
-                (neutral, other) | (other, neutral) if *neutral == constant(all) => {
-                    Ok(other.clone())
+        // One decisive operand is enough, whatever is known of the other.
+        let decisive = constant(!all);
+        let is_open = |case: &&(Bdd, Key)| case.1 != decisive;
+        let decided = left
+            .iter()
+            .chain(right)
+            .filter(|case| !is_open(case))
+            .map(|case| case.0.clone())
+            .reduce(|a, b| guard::or(&a, &b));
+        let mut cases = alphabet.cross(
+            left.iter().filter(is_open),
+            right.iter().filter(is_open),
+            |left, right| {
+                let size = if all { left.len() * right.len() } else { left.len() + right.len() };
+                match (left, right) {
+                    _ if size > MAX_CONJUNCTIONS => Err(TooLarge),
+                    (neutral, other) | (other, neutral) if *neutral == constant(all) => {
+                        Ok(other.clone())
+                    }
+                    _ if all => {
+                        let pairs = left.iter().flat_map(|a| right.iter().map(move |b| (a, b)));
+                        let conjunctions = pairs.map(|(a, b)| self.conjoin(a, b)).collect();
+                        Ok(self.disjoin(conjunctions))
+                    }
+                    _ => Ok(self.disjoin([&left[..], right].concat())),
                 }
-                _ if all => {
-                    let pairs = left.iter().flat_map(|a| right.iter().map(move |b| (a, b)));
-                    let conjunctions = pairs.map(|(a, b)| self.conjoin(a, b)).collect();
-                    Ok(self.disjoin(conjunctions))
-                }
-                _ => Ok(self.disjoin([&left[..], right].concat())),
-            }
-        })
+            },
+        )?;
+        decided.iter().try_for_each(|guard| alphabet.charge(guard))?;
+        cases.extend(decided.map(|guard| (guard, decisive)));
+        Ok(cases)
     }
 
     /// Keeps only the obligations that no other one implies.

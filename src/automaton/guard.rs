@@ -8,6 +8,9 @@ use crate::task::{Expr, FactId, Literal};
 /// A guard with more paths than this, to true and to false, is not written as a normal form.
 const MAX_PATHS: f64 = 64.0;
 
+/// A lazy factor does not list an edge whose guard has more terms than this.
+pub const MAX_LAZY_TERMS: f64 = 256.0;
+
 /// Most operands in a translation are constants, for which the library has no short cut.
 pub fn and(left: &Bdd, right: &Bdd) -> Bdd {
     match (left.as_bool(), right.as_bool()) {

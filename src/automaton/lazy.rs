@@ -126,6 +126,9 @@ impl Lazy {
             for (guard, key) in
                 explorer.progression.successors(key, &mut explorer.alphabet).unwrap_or_default()
             {
+                if guard::terms(&guard) > guard::MAX_LAZY_TERMS {
+                    continue;
+                }
                 let guard = self.letters.spelt_out(&guard::to_expr(&guard));
                 match self.number(explorer, key) {
                     Some(target) if target == id => state.stay = guard,

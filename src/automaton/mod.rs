@@ -19,7 +19,7 @@ mod relevance;
 pub mod shape;
 mod split;
 #[cfg(test)]
-mod tests;
+pub mod tests;
 
 pub use factor::{Edge, Factor, FactorId, FactorState, StateId, completions};
 pub use lower::{Lowered, Part, lower};

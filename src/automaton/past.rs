@@ -81,11 +81,11 @@ impl Progression for Past {
                 Some(false) => {}
                 None => {
                     let outcomes =
-                        vec![(values[formula].not(), None), (values[formula].clone(), Some(cell))];
+                        [(values[formula].not(), None), (values[formula].clone(), Some(cell))];
                     let store = |key: &Key, set: &Option<u32>| {
                         Ok(vec![[&key[0][..], set.as_slice()].concat()])
                     };
-                    cases = alphabet.cross(&cases, &outcomes, store)?;
+                    cases = alphabet.cross(cases.iter(), outcomes.iter(), store)?;
                 }
             }
         }

@@ -75,15 +75,15 @@ impl Alphabet {
     }
 
     /// The common refinement of two case distinctions.
-    pub fn cross<A, B, T: Clone + Eq + std::hash::Hash>(
+    pub fn cross<'c, A: 'c, B: 'c, T: Clone + Eq + std::hash::Hash>(
         &mut self,
-        left: &Cases<A>,
-        right: &Cases<B>,
+        left: impl Iterator<Item = &'c (Bdd, A)>,
+        right: impl Iterator<Item = &'c (Bdd, B)> + Clone,
         mut combine: impl FnMut(&A, &B) -> Result<T, TooLarge>,
     ) -> Result<Cases<T>, TooLarge> {
         let (mut cases, mut positions) = (Cases::<T>::new(), FxHashMap::default());
         for (left_guard, a) in left {
-            for (right_guard, b) in right {
+            for (right_guard, b) in right.clone() {
                 let both = guard::and(left_guard, right_guard);
                 self.charge(&both)?;
                 if both.is_false() {
@@ -103,7 +103,7 @@ impl Alphabet {
         match self.scope {
             Scope::All(budget) if cases.len() > budget.edges_per_state => return Err(TooLarge),
             Scope::Cheapest(width) => {
-                cases.retain(|(guard, _)| guard::terms(guard) <= 256.0);
+                cases.retain(|(guard, _)| guard::terms(guard) <= guard::MAX_LAZY_TERMS);
                 cases.sort_by_cached_key(|(guard, _)| true_letters(guard));
                 cases.truncate(width);
             }

@@ -1,18 +1,17 @@
 //! Koehler and Hoffmann's goal agenda: reach the literals of a goal a few at a time, in an order in
 //! which none has to be undone for a later one.
 
-use rustc_hash::FxHashMap;
-
 use super::Answer;
 use super::additive::UNREACHED;
 use super::exploration::Exploration;
 use super::graph::{OperatorId, Role};
 use super::greedy::Greedy;
+use super::ordering::stages;
 use super::subproblem::{Subproblem, Transition};
 use crate::base::bits::Word;
 use crate::base::error::Result;
 use crate::base::lists::Lists;
-use crate::task::{Action, ActionId, Expr, Literal};
+use crate::task::{ActionId, Expr, Literal};
 
 /// Plans stage by stage. `None` if the goal has no order or a stage fails, which proves nothing.
 pub fn solve(
@@ -25,7 +24,7 @@ pub fn solve(
     if goals.len() < 2 {
         return Ok(None);
     }
-    let stages = stages(subproblem, &goals);
+    let stages = stages(subproblem.product, subproblem.relaxation, &goals);
     if stages.len() < 2 {
         return Ok(None);
     }
@@ -44,67 +43,6 @@ pub fn solve(
         position = next;
     }
     Ok(agenda.advance(&position, None)?.map(|end| end.plan))
-}
-
-fn achievers<'a>(
-    subproblem: &Subproblem<'a>,
-    literal: Literal,
-) -> impl Iterator<Item = &'a Action> + Clone + use<'a> {
-    let (graph, actions) = (&subproblem.relaxation.graph, &subproblem.product.task.actions);
-    let operators = subproblem
-        .relaxation
-        .node(literal)
-        .map_or(&[][..], |node| graph.achievers.get(node.index()));
-    operators
-        .iter()
-        .filter_map(move |&operator| graph.roles[operator].action().map(|id| &actions[id]))
-}
-
-/// A goal comes before another if every action that achieves it deletes the other, or needs a
-/// fact that is mutex with the other. Goals on a cycle share the last stage.
-fn stages(subproblem: &Subproblem<'_>, goals: &[Literal]) -> Vec<Vec<Literal>> {
-    let mutexes = subproblem.product.mutexes();
-    let mut in_group = FxHashMap::default();
-    for (number, goal) in goals.iter().enumerate() {
-        in_group.extend(mutexes.groups_of(goal.fact()).iter().map(|&group| (group, number)));
-    }
-    let (mut later, mut waiting) = (Vec::new(), vec![0; goals.len()]);
-    for (number, &goal) in goals.iter().enumerate() {
-        let spoilt = |action: &Action| {
-            let needed = action.required.iter().filter(|literal| literal.is_positive());
-            let rivals = needed.flat_map(|&literal| {
-                let rivals = mutexes
-                    .groups_of(literal.fact())
-                    .iter()
-                    .filter_map(|group| in_group.get(group).copied());
-                rivals.filter(move |&rival| goals[rival] != literal)
-            });
-            let deleted =
-                action.effects.iter().filter_map(|&effect| goals.binary_search(&!effect).ok());
-            rivals.chain(deleted).filter(|&other| other != number).collect::<Vec<_>>()
-        };
-        let mut options = achievers(subproblem, goal).map(spoilt);
-        let mut common = options.next().unwrap_or_default();
-        while let Some(more) = (!common.is_empty()).then(|| options.next()).flatten() {
-            common.retain(|other| more.contains(other));
-        }
-        common.iter().for_each(|&other| waiting[other] += 1);
-        later.push(common);
-    }
-    let mut stages = Vec::new();
-    let mut ready: Vec<_> = (0..goals.len()).filter(|&goal| waiting[goal] == 0).collect();
-    while !ready.is_empty() {
-        stages.push(ready.iter().map(|&goal| goals[goal]).collect());
-        let is_freed = |&goal: &usize| {
-            waiting[goal] -= 1;
-            waiting[goal] == 0
-        };
-        ready = ready.iter().flat_map(|&goal| &later[goal]).copied().filter(is_freed).collect();
-    }
-    let cyclic: Vec<_> =
-        (0..goals.len()).filter(|&goal| waiting[goal] > 0).map(|goal| goals[goal]).collect();
-    stages.extend((!cyclic.is_empty()).then_some(cyclic));
-    stages
 }
 
 #[derive(Clone)]

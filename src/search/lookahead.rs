@@ -5,7 +5,7 @@ use super::exploration::{Exploration, RelaxedStep};
 use super::subproblem::{Subproblem, Transition};
 use crate::base::bits::Word;
 use crate::base::error::Result;
-use crate::task::{ActionId, Expr};
+use crate::task::ActionId;
 
 #[derive(Default)]
 pub struct Lookahead {
@@ -18,13 +18,12 @@ pub struct Lookahead {
 
 impl Lookahead {
     /// Follows the relaxed plan that `exploration` has just found for `start`, and stops early
-    /// at a goal or where `milestone` holds. Tells what kind of state it ended in.
+    /// at a goal. Tells what kind of state it ended in.
     pub fn run(
         &mut self,
         subproblem: &Subproblem<'_>,
         exploration: &mut Exploration<'_>,
         start: &[Word],
-        milestone: &Expr,
     ) -> Result<Transition> {
         let mut pending = std::mem::take(&mut self.pending);
         pending.clear();
@@ -35,11 +34,8 @@ impl Lookahead {
         loop {
             let before = pending.len();
             subproblem.control.charge(8 * before)?;
-            pending.retain(|step| !self.take(subproblem, step.action, milestone));
-            if pending.len() == before
-                && (super::native::knob("REP", 1) == 0
-                    || !self.repair(subproblem, &mut pending, milestone)?)
-            {
+            pending.retain(|step| !self.take(subproblem, step.action));
+            if pending.len() == before && !self.repair(subproblem, &mut pending)? {
                 break;
             }
         }
@@ -48,11 +44,8 @@ impl Lookahead {
         Ok(if self.is_goal { Transition::Goal } else { Transition::Inside })
     }
 
-    fn take(&mut self, subproblem: &Subproblem<'_>, action: ActionId, milestone: &Expr) -> bool {
-        if self.is_goal
-            || !subproblem.product.task.actions[action].is_applicable(&self.state)
-            || milestone.holds(&self.state)
-        {
+    fn take(&mut self, subproblem: &Subproblem<'_>, action: ActionId) -> bool {
+        if self.is_goal || !subproblem.product.task.actions[action].is_applicable(&self.state) {
             return false;
         }
         match subproblem.step(&self.state, action, &mut self.next) {
@@ -70,7 +63,6 @@ impl Lookahead {
         subproblem: &Subproblem<'_>,
 
         pending: &mut Vec<RelaxedStep>,
-        milestone: &Expr,
     ) -> Result<bool> {
         let (relaxation, graph) = (subproblem.relaxation, &subproblem.relaxation.graph);
         for at in 0..pending.len() {
@@ -79,7 +71,7 @@ impl Lookahead {
             let mut substitutes =
                 achievers.iter().filter_map(|&operator| graph.roles[operator].action());
             if !relaxation.holds(pending[at].purpose, &self.state)
-                && substitutes.any(|action| self.take(subproblem, action, milestone))
+                && substitutes.any(|action| self.take(subproblem, action))
             {
                 pending.remove(at);
                 return Ok(true);

@@ -17,14 +17,14 @@ struct Table {
 
 #[derive(Default)]
 pub struct Novelty {
-    tables: FxHashMap<u64, Table>,
+    tables: FxHashMap<u32, Table>,
     words: usize,
 }
 
 impl Novelty {
     /// 1 for a new fact, 2 for a new pair, else 3. `seen` is a state already recorded in the same
     /// partition, if one is known: only what differs from it can be new.
-    pub fn record(&mut self, partition: u64, state: &[Word], seen: Option<&[Word]>) -> u64 {
+    pub fn record(&mut self, partition: u32, state: &[Word], seen: Option<&[Word]>) -> u32 {
         let width = state.len();
         let table = self.tables.entry(partition).or_insert_with(|| {
             let size = 64 * width * width;

@@ -5,8 +5,9 @@ use std::collections::{BTreeMap, VecDeque};
 use super::space::Vertex;
 use crate::task::ActionId;
 
-/// How many turns the preferred queues gain when a heuristic reaches a new low.
-const BOOST: i64 = 1_000;
+/// How many turns the preferred queues gain when a heuristic reaches a new low. LAMA's 1000
+/// starves the other queues when a helpful-looking action has led into a dead end.
+const BOOST: i64 = 20;
 
 /// An expanded state, and the part of the action pool that is still to be tried from it.
 #[derive(Clone, Copy)]
@@ -37,11 +38,19 @@ impl OpenList {
         Self { queues: preferred.iter().map(queue).collect(), pool: Vec::new() }
     }
 
-    /// Stores actions to be tried from `parent`. The entry can go into any number of queues.
-    pub fn entry(&mut self, parent: Vertex, actions: impl Iterator<Item = ActionId>) -> Entry {
+    /// Stores the actions of `parent`, and returns an entry for the preferred ones and one for all,
+    /// the preferred first. An entry can go into any number of queues.
+    pub fn entries(
+        &mut self,
+        parent: Vertex,
+        actions: &[ActionId],
+        is_preferred: impl Fn(ActionId) -> bool,
+    ) -> [Entry; 2] {
         let next = self.pool.len();
-        self.pool.extend(actions);
-        Entry { parent, next, end: self.pool.len() }
+        [true, false].map(|wanted| {
+            self.pool.extend(actions.iter().filter(|&&action| is_preferred(action) == wanted));
+            Entry { parent, next, end: self.pool.len() }
+        })
     }
 
     pub fn push(&mut self, queue: usize, key: u64, entry: Entry) {
@@ -71,10 +80,9 @@ impl OpenList {
     }
 
     pub fn boost(&mut self) {
-        let boost = super::native::knob("BOOST", BOOST);
         self.queues
             .iter_mut()
             .filter(|queue| queue.is_preferred)
-            .for_each(|queue| queue.turns -= boost);
+            .for_each(|queue| queue.turns -= BOOST);
     }
 }

@@ -112,8 +112,7 @@ impl Relaxation {
         let accepting = accepting.iter().filter_map(|&node| nodes[node]).collect();
         Ok(Self {
             acceptance: Target { nodes: accepting, loose: Vec::new(), includes_lazy: true },
-            factoring_due: control.work()
-                + FACTORING_DELAY * graph.size() * super::native::knob("FD", 1) as u64,
+            factoring_due: control.work() + FACTORING_DELAY * graph.size(),
             factored: OnceLock::new(),
             graph,
             lazy,
@@ -144,13 +143,6 @@ impl Relaxation {
                 .collect();
             objects.resize(self.graph.node_count(), &[]);
             let factored = Factored::new(&self.graph, &product.task.actions, &objects, control)?;
-            control.narrate(|| {
-                format!(
-                    "FACTOR {} -> {:?}",
-                    self.graph.size(),
-                    factored.as_ref().map(|f| f.graph.size())
-                )
-            });
             self.factored.get_or_init(|| factored);
         }
         Ok(self.factored_if_built())
@@ -158,8 +150,7 @@ impl Relaxation {
 
     /// The work that a search may do without progress, on the given attempt.
     pub fn patience(&self, attempt: u32) -> u64 {
-        (200_000 + super::native::knob("PAT", 250) as u64 * self.graph.size())
-            .saturating_mul(1 << attempt.min(40))
+        (200_000 + 250 * self.graph.size()).saturating_mul(1 << attempt.min(40))
     }
 
     #[inline]

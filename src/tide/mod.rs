@@ -1,6 +1,7 @@
 //! The TIDE loop: select a trace through the automaton, realize it in the domain, backtrack.
 
 mod attempt;
+mod choices;
 mod costs;
 mod improve;
 mod jobs;

@@ -113,9 +113,11 @@ impl Solver<'_> {
                 let least_per_job = if self.engine.is_embedded {
                     0
                 } else {
-                    context.relaxation.patience(0).div_ceil(OPAQUE_JOBS)
+                    context.relaxation.patience(1).div_ceil(OPAQUE_JOBS)
                 };
-                let meter = Meter::new(context.relaxation.patience(whole.attempt), least_per_job);
+                // Twice what one search gets: for the one that is resumed, and for other traces.
+                let meter =
+                    Meter::new(context.relaxation.patience(whole.attempt + 1), least_per_job);
                 match take_turn(&mut traces, context, settings.jobs, meter, self.record, control)? {
                     Turn::Solved(found) => return Ok(Verdict::Solved(found)),
                     Turn::Paused => drop(traces.resume_suspended()),
@@ -139,7 +141,7 @@ impl Solver<'_> {
                     Outcome::Suspended => {}
                 }
             }
-            whole.attempt += 1;
+            whole.attempt = whole.attempt.saturating_add(1);
         }
         Ok(Verdict::Unknown)
     }

@@ -4,13 +4,14 @@
 use std::collections::VecDeque;
 
 use super::attempt::{Context, Job, Outcome};
+use super::choices::choices;
 use super::record::{FailedTrace, Found, Method, Record, Segment};
-use super::select::{HORIZON, Selector, Trace, legs_from};
+use super::select::{HORIZON, Selector, Trace};
 use super::settings::Settings;
 use super::tree::{NodeId, ROOT, Status, Tree};
 use crate::base::control::Control;
 use crate::base::error::Result;
-use crate::search::{Exploration, Leg, UNREACHED};
+use crate::search::{Exploration, Leg};
 use crate::task::Expr;
 
 /// From one node, traces start with an edge of at most this many factors.
@@ -279,52 +280,28 @@ impl<'a> TraceLoop<'a> {
         if !self.exploration.survey(state, self.control)? {
             return Ok(false);
         }
-        let (mut choices, mut remaining) = (Vec::new(), 0);
-        for (factor, from) in product.unfinished(state) {
-            let (automaton, costs) = (&product.factors[factor], &mut self.selector.costs);
-            remaining += u64::from(automaton.remaining(from));
-            let assess = |leg: Leg| {
-                let edge = leg.edge(product);
-                let effort = Some(self.exploration.cost_of(&edge.goal))
-                    .filter(|&effort| effort != UNREACHED)?;
-                let effort = if self.settings.trace_heuristic { effort } else { 0 };
-                Some((
-                    (costs.extra(leg), effort.saturating_add(automaton.remaining(edge.target))),
-                    effort,
-                    leg,
-                ))
-            };
-            let mut legs: Vec<_> = legs_from(product, factor, from).filter_map(assess).collect();
-            legs.sort_by_key(|&(promise, ..)| promise);
-            if let Some(&((extra, _), effort, first)) = legs.first() {
-                // What later steps could undo, such as a goal for the last state, comes last.
-                let target = automaton.state(first.edge(product).target);
-                let is_revocable = target.accepting
-                    && target.edges.iter().any(|edge| !automaton.is_accepting(edge.target));
-                choices.push((
-                    (
-                        is_revocable && !costs.has_failed(factor),
-                        !costs.has_failed(factor),
-                        extra,
-                        effort,
-                    ),
-                    factor,
-                    legs,
-                ));
-            }
-        }
-        self.control.charge(100 * choices.len() + 100 * self.tree.nodes[id].depth)?;
-        choices.sort_by_key(|&(priority, ..)| priority);
+        let choices = choices(
+            self.context,
+            self.settings,
+            &self.exploration,
+            &mut self.selector.costs,
+            state,
+        );
+        let remaining = product
+            .unfinished(state)
+            .map(|(id, at)| u64::from(product.factors[id].remaining(at)))
+            .sum();
         let (total, node) = (product.factors.len(), &mut self.tree.nodes[id]);
-        node.agenda = choices.iter().take(HORIZON).map(|&(_, factor, _)| factor).collect();
+        node.agenda = choices.iter().take(HORIZON).map(|choice| choice.legs[0].factor).collect();
         node.options = choices
             .iter()
             .take(MAX_FIRST_FACTORS)
-            .flat_map(|(.., legs)| legs)
-            .map(|&(.., leg)| leg)
+            .flat_map(|choice| &choice.legs)
+            .copied()
             .collect();
         node.remaining = remaining;
         self.closest = self.closest.min(remaining);
+        self.control.charge(100 * (choices.len() + node.depth))?;
         self.control.update(|progress| {
             (progress.conjuncts_done, progress.conjuncts) = (total - choices.len(), total)
         });

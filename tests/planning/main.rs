@@ -1,0 +1,9 @@
+//! Planning, through the library and through the binary.
+
+mod api;
+mod command_line;
+mod exhaustive;
+mod meaning;
+mod random;
+mod scale;
+mod tasks;
