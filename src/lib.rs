@@ -23,6 +23,8 @@ mod tide;
 
 mod api;
 
+mod explain;
+
 mod report;
 
 #[doc(hidden)]

@@ -5,6 +5,9 @@
 //! A conjunct whose own DFA is too large is progressed on demand instead.
 
 pub mod dfa;
+mod emptiness;
+mod exact;
+mod explicit;
 mod factor;
 mod future;
 pub mod guard;
@@ -21,6 +24,9 @@ mod split;
 #[cfg(test)]
 pub mod tests;
 
+pub use emptiness::accept_together;
+pub use exact::Translator;
+pub use explicit::{Explicit, Size};
 pub use factor::{Edge, Factor, FactorId, FactorState, StateId, completions};
 pub use lower::{Lowered, Part, lower};
 pub use product::{Product, Refutation};

@@ -1,29 +1,90 @@
 //! Showing what a run does and did.
 
-use std::sync::Arc;
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::Duration;
 
 use clap::Args;
 
 use super::args::{OutputArgs, PlanArgs};
 use super::output;
 use super::plan::Results;
-use crate::api::{Options, Run};
+use super::progress::{ProgressLine, describe};
+use crate::api::{Options, Run, Status};
+use crate::base::control::{Control, Progress, Supervision};
 use crate::base::error::Result;
+use crate::base::files::write_whole;
+use crate::explain::{Explanation, explain};
+use crate::report::explanation;
+use crate::report::html::Report;
+
+/// What the report may spend on automata and timeline: at least when the time is up, and at most.
+const REPORT_TIME: [Duration; 2] = [Duration::from_secs(1), Duration::from_secs(20)];
 
 #[derive(Args)]
 #[command(next_help_heading = "Output")]
-pub struct InsightArgs {}
+pub struct InsightArgs {
+    /// If the task is unsolvable, name a minimal set of conjuncts that cannot hold together
+    #[arg(long)]
+    explain: bool,
 
-/// Clears the progress line when dropped.
-pub struct ProgressLine;
-
-pub fn watch(args: &OutputArgs, options: &mut Options) -> ProgressLine {
-    if args.verbose {
-        options.supervision.narrator = Some(Arc::new(output::say));
-    }
-    ProgressLine
+    /// Write a page that shows the automaton, the plan and the search, whatever the outcome
+    #[arg(long, value_name = "FILE.html")]
+    report: Option<PathBuf>,
 }
 
-pub fn conclude(_args: &PlanArgs, _run: &Run<'_>, _results: &mut Results) -> Result<()> {
-    Ok(())
+pub fn watch(args: &OutputArgs, options: &mut Options) -> ProgressLine {
+    if args.quiet {
+        return ProgressLine::default();
+    }
+    let latest = Arc::new(Mutex::new(Progress::default()));
+    let shown = latest.clone();
+    let line = ProgressLine::start(move || {
+        describe(&shown.lock().unwrap_or_else(PoisonError::into_inner))
+    });
+    if line.is_shown() {
+        options.supervision.watcher = Some(Arc::new(move |progress| {
+            *latest.lock().unwrap_or_else(PoisonError::into_inner) = *progress;
+        }));
+    }
+    if args.verbose {
+        options.supervision.narrator = Some(Arc::new(line.printer()));
+    }
+    line
+}
+
+pub fn conclude(args: &PlanArgs, run: &Run<'_>, results: &mut Results) -> Result<()> {
+    let explanation = args.insight.explain.then(|| explained(&args.output, run, results)).flatten();
+    let Some(path) = &args.insight.report else { return Ok(()) };
+    // A run that was stopped still gets its report, so this has limits of its own.
+    let [least, most] = REPORT_TIME;
+    let left = run.control.time_left().unwrap_or(most).clamp(least, most);
+    let time_limit = Some(if run.options.supervision.cancel.is_cancelled() { least } else { left });
+    let control = Control::start(Supervision { time_limit, ..Supervision::default() });
+    let report = Report {
+        run: Run { control: &control, ..*run },
+        outcome: &results.outcome,
+        explanation: explanation.as_ref(),
+        parse_time: results.parse_time,
+    };
+    write_whole(path, &report.page())
+}
+
+fn explained(args: &OutputArgs, run: &Run<'_>, results: &mut Results) -> Option<Explanation> {
+    let (status, model) = (results.outcome.status, &run.task.model);
+    let explanation = (status == Status::Unsolvable).then(|| {
+        let _line = (!args.quiet).then(|| ProgressLine::start(|| "explaining".into()));
+        explain(run, &results.outcome)
+    });
+    let json = explanation.as_ref().map(|found| explanation::json(found, model));
+    results.extras.insert("explanation".into(), json.unwrap_or_default());
+    match &explanation {
+        // It was asked for, so `--quiet` hides it only if it is in the JSON too.
+        Some(found) if !(args.quiet && args.json) => output::say(&explanation::text(found, model)),
+        None if status != Status::Solved && !args.quiet => {
+            output::say("no explanation: the task was not proved unsolvable");
+        }
+        _ => {}
+    }
+    explanation
 }

@@ -9,6 +9,7 @@ mod input;
 mod insight;
 mod output;
 mod plan;
+mod progress;
 mod units;
 mod validate;
 

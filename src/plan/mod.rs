@@ -1,7 +1,10 @@
 //! Plans: read from text, checked, and made cheaper.
 
+mod fault;
+mod loss;
 mod neighbourhood;
+pub mod piece;
 pub mod read;
 pub mod shorten;
 pub mod validate;
-mod world;
+pub mod world;

@@ -60,7 +60,15 @@ pub fn read(source: &Arc<Source>) -> Result<Vec<Step>> {
         at += match c {
             _ if is_blank(c) => c.len_utf8(),
             ';' | '#' => up_to(&['\n']),
-            '[' => rest.find(']').ok_or_else(|| error("unclosed `[`"))? + 1,
+            '[' => match rest.find(']') {
+                // Skipping a list of steps as if it were a duration would judge another plan.
+                Some(end) if rest[..end].contains(['(', '"', '\'']) => {
+                    return Err(error("expected a duration between `[` and `]`")
+                        .help("write one step a line, without brackets or quotation marks"));
+                }
+                Some(end) => end + 1,
+                None => return Err(error("unclosed `[`")),
+            },
             ')' => return Err(error("unmatched `)`")),
             _ => match label_length(rest) {
                 Some(length) => length,

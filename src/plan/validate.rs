@@ -2,6 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
+pub use super::fault::Fault;
+use super::loss::{Inquest, Loss, MAX_COMPARED};
 use super::read::Step;
 use super::world::World;
 use crate::base::control::Control;
@@ -9,37 +11,7 @@ use crate::base::error::Result;
 use crate::base::suggest::closest;
 use crate::logic::Goal;
 use crate::logic::evaluate::satisfies;
-use crate::pddl::{Binding, Cost, Formula, GroundAtom, Model, Schema};
-
-/// Why a plan is invalid. Steps are counted from zero.
-pub enum Fault {
-    /// The step is no action of the task.
-    NoSuchAction { step: usize, reason: String },
-    /// This conjunct of the precondition is false.
-    Precondition { step: usize, condition: Formula, binding: Binding },
-    /// The trace does not satisfy the conjunct of the goal with this number.
-    Goal { conjunct: usize },
-}
-
-impl Fault {
-    pub fn describe(&self, _model: &Model, goal: &Goal, plan: &[Step]) -> String {
-        match self {
-            Self::NoSuchAction { step, reason } => {
-                format!("step {} {}: {reason}", step + 1, plan[*step])
-            }
-            Self::Precondition { step, .. } => {
-                format!("step {} {} is not applicable", step + 1, plan[*step])
-            }
-            Self::Goal { conjunct } => {
-                let conjunct = &goal.conjuncts[*conjunct];
-                format!(
-                    "the trace does not satisfy {}",
-                    conjunct.source.slice(conjunct.formula.span)
-                )
-            }
-        }
-    }
-}
+use crate::pddl::{Binding, Cost, Formula, GroundAtom, Model, Node, Schema, each_binding};
 
 /// A plan carried out as far as it goes.
 pub struct Execution<'a> {
@@ -81,12 +53,18 @@ pub fn validate<'a>(
             return Ok(execution);
         }
     }
+    let inquest = Inquest { model, init, world: &execution.world, control };
+    let mut losses = Vec::<(usize, Loss)>::new();
     for (number, conjunct) in goal.conjuncts.iter().enumerate() {
-        if !satisfies(&execution.world, conjunct, control)? {
-            return Ok(Execution { fault: Some(Fault::Goal { conjunct: number }), ..execution });
+        if losses.len() < MAX_COMPARED && !satisfies(&execution.world, conjunct, control)? {
+            losses.push((number, inquest.first_loss(conjunct)?));
         }
     }
-    Ok(execution)
+    let first = losses.into_iter().min_by_key(|(_, loss)| loss.when);
+    Ok(Execution {
+        fault: first.map(|(conjunct, loss)| Fault::Goal { conjunct, loss }),
+        ..execution
+    })
 }
 
 impl Execution<'_> {
@@ -103,11 +81,8 @@ impl Execution<'_> {
         };
         for condition in schema.precondition.conjuncts() {
             if !self.world.holds(condition, &mut arguments.clone())? {
-                return Ok(Some(Fault::Precondition {
-                    step: number,
-                    condition: condition.clone(),
-                    binding: arguments,
-                }));
+                let (condition, binding) = self.narrowed(condition, arguments)?;
+                return Ok(Some(Fault::Precondition { step: number, condition, binding }));
             }
         }
         let Some(cost) = model.cost(schema, &arguments) else {
@@ -118,6 +93,22 @@ impl Execution<'_> {
         };
         self.cost += cost;
         self.world.apply(schema, &arguments).map(|()| None)
+    }
+
+    /// The instance that makes a false `forall` false, and the false conjunct of that.
+    fn narrowed(&self, mut formula: &Formula, mut binding: Binding) -> Result<(Formula, Binding)> {
+        while let Node::Forall(variables, body) = formula.node() {
+            // This stops with the offending objects in the binding.
+            each_binding(variables, &mut binding, &mut |binding| self.world.holds(body, binding))?;
+            formula = body;
+            for part in body.conjuncts() {
+                if !self.world.holds(part, &mut binding)? {
+                    formula = part;
+                    break;
+                }
+            }
+        }
+        Ok((formula.clone(), binding))
     }
 }
 

@@ -1,0 +1,164 @@
+//! A goal's DFA over its own atoms, for people to look at. It needs no grounding, and unlike the
+//! planner's factors it is complete, minimal and knows nothing of what the actions can do.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::dfa::Dfa;
+use super::explicit::{Explicit, Size};
+use super::guard;
+use super::lower::{Lowered, Part, lower};
+use super::ltlf::Arena;
+use super::progression::Budget;
+use super::shape::{Letters, Shape};
+use crate::base::control::Control;
+use crate::base::error::Result;
+use crate::logic::{Conjunct, Goal};
+use crate::pddl::{GroundAtom, Model, ObjectId, PredicateId};
+use crate::task::{Expr, FactId, Literal};
+
+/// How much larger than the limit an automaton may be before its last minimization.
+const SLACK: usize = 16;
+/// Every part is translated over all letters, which costs time in proportion to both.
+const MAX_PARTS_TIMES_LETTERS: usize = 200_000;
+/// A guard with more terms than this is of no use to a reader.
+const MAX_TERMS: f64 = 4_096.0;
+const MAX_GUARD_NODES: usize = 10_000;
+
+/// Translates conjuncts, and numbers the atoms that it meets.
+pub struct Translator<'a> {
+    model: &'a Model,
+    /// The static atoms that hold, if static atoms are to be replaced by their values.
+    statics: Option<FxHashSet<&'a GroundAtom>>,
+    /// What the facts in the guards stand for.
+    pub atoms: Vec<GroundAtom>,
+    numbers: FxHashMap<GroundAtom, FactId>,
+    control: &'a Control,
+}
+
+impl<'a> Translator<'a> {
+    /// Every atom may take any value in any state.
+    pub fn free(model: &'a Model, control: &'a Control) -> Self {
+        Self { model, statics: None, atoms: Vec::new(), numbers: FxHashMap::default(), control }
+    }
+
+    /// Atoms that no action changes keep their value in `init`.
+    pub fn with_statics(model: &'a Model, init: &'a [GroundAtom], control: &'a Control) -> Self {
+        let statics = init.iter().filter(|atom| model.predicates[atom.predicate].is_static());
+        Self { statics: Some(statics.collect()), ..Self::free(model, control) }
+    }
+
+    /// Numbers the atoms of the conjuncts without building anything.
+    pub fn note_atoms(&mut self, conjuncts: &[Conjunct]) -> Result<()> {
+        self.lower(conjuncts).map(drop)
+    }
+
+    /// The minimal DFA of the conjunction, or `None` if it is larger than `limit`.
+    pub fn whole(&mut self, conjuncts: &[Conjunct], limit: Size) -> Result<Option<Explicit>> {
+        let mut lowered = self.lower(conjuncts)?;
+        lowered.split();
+        let whole = self.product(&lowered.arena, &lowered.parts, limit)?;
+        Ok(whole.filter(|automaton| automaton.size().fits(limit)))
+    }
+
+    /// Automata whose intersection is the conjunction; `None` for each that is too large.
+    /// One that is linear in its formula is built whatever the limit.
+    pub fn parts(&mut self, conjuncts: &[Conjunct], limit: Size) -> Result<Vec<Option<Explicit>>> {
+        let mut lowered = self.lower(conjuncts)?;
+        lowered.split();
+        let translate = |part: &Part| {
+            // A large condition may have no small BDD. As one letter it needs none.
+            for (mut letters, is_minimal) in [(Letters::exact(), true), (Letters::default(), false)]
+            {
+                let Ok(shape) = Shape::of(&lowered.arena, part, &mut letters) else { continue };
+                let budget = budget(&shape, limit);
+                if let Some(dfa) = Dfa::translate(&shape, letters.len(), budget, self.control)? {
+                    return Explicit::new(&dfa, &letters, is_minimal, self.control).map(Some);
+                }
+            }
+            Ok(None)
+        };
+        lowered.parts.iter().map(translate).collect()
+    }
+
+    fn lower(&mut self, conjuncts: &[Conjunct]) -> Result<Lowered> {
+        let Self { model, statics, atoms, numbers, control } = self;
+        let lookup = |predicate: PredicateId, arguments: &[ObjectId], positive: bool| {
+            let atom = GroundAtom { predicate, arguments: arguments.to_vec() };
+            if let Some(holding) = statics.as_ref()
+                && model.predicates[predicate].is_static()
+            {
+                return Expr::from(holding.contains(&atom) == positive);
+            }
+            let fact = numbers.entry(atom).or_insert_with_key(|atom| {
+                atoms.push(atom.clone());
+                FactId::new(atoms.len() - 1)
+            });
+            Literal::new(*fact, positive).into()
+        };
+        lower(&Goal { conjuncts: conjuncts.to_vec() }, lookup, control)
+    }
+
+    fn product(&self, arena: &Arena, parts: &[Part], limit: Size) -> Result<Option<Explicit>> {
+        let (mut letters, control) = (Letters::exact(), self.control);
+        let shapes = parts.iter().map(|part| Shape::of(arena, part, &mut letters).ok());
+        let Some(shapes) = shapes.collect::<Option<Vec<_>>>() else { return Ok(None) };
+        if parts.len() * letters.len() > MAX_PARTS_TIMES_LETTERS {
+            return Ok(None);
+        }
+        let room = Size {
+            states: limit.states.saturating_mul(SLACK),
+            edges: limit.edges.saturating_mul(SLACK),
+        };
+        let mut whole = Dfa::universal(letters.len());
+        for shape in &shapes {
+            let Some(part) = Dfa::translate(shape, letters.len(), budget(shape, room), control)?
+            else {
+                return Ok(None);
+            };
+            let Some(both) = whole.intersection(&part, room, control)? else { return Ok(None) };
+            whole = both.minimized(control)?;
+        }
+        let guards = || whole.states.iter().flat_map(|state| &state.edges).map(|edge| &edge.0);
+        // The edges into the rejecting sink, one for each state, do not count towards the limit.
+        if guards().count() > limit.edges.saturating_add(whole.states.len())
+            || guards().any(|guard| guard::terms(guard) > MAX_TERMS)
+        {
+            return Ok(None);
+        }
+        Explicit::new(&whole, &letters, true, control).map(Some)
+    }
+}
+
+fn budget(shape: &Shape, limit: Size) -> Budget {
+    let linear = Budget::for_planning(shape);
+    Budget {
+        states: linear.states.max(limit.states),
+        edges_per_state: linear.edges_per_state.max(limit.states.min(1_024)),
+        work: linear.work.saturating_add(limit.edges.saturating_mul(100)),
+    }
+}
+
+impl Dfa {
+    fn universal(letters: usize) -> Self {
+        let always = biodivine_lib_bdd::BddVariableSet::new_anonymous(letters as u16).mk_true();
+        Self { states: vec![super::dfa::DfaState { accepting: true, edges: vec![(always, 0)] }] }
+    }
+
+    fn intersection(&self, other: &Self, room: Size, control: &Control) -> Result<Option<Self>> {
+        let mut edges_left = room.edges;
+        Self::explore((0, 0), room.states, control, |&(left, right): &(usize, usize)| {
+            let (left, right, mut cases) = (&self.states[left], &other.states[right], Vec::new());
+            for (first, a) in &left.edges {
+                for (second, b) in &right.edges {
+                    let both = guard::and(first, second);
+                    if both.size() > MAX_GUARD_NODES {
+                        return None;
+                    }
+                    cases.extend((!both.is_false()).then_some((both, (*a, *b))));
+                }
+            }
+            edges_left = edges_left.checked_sub(cases.len())?;
+            Some((left.accepting && right.accepting, cases))
+        })
+    }
+}
