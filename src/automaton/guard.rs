@@ -71,7 +71,9 @@ pub fn to_expr(guard: &Bdd) -> Expr {
     }
     let rest = restricted(guard, &required.to_values());
     let [to_false, to_true] = paths(&rest);
-    let normal_form = |bdd: &Bdd| Expr::or(bdd.to_optimized_dnf().iter().map(cube));
+    // The library's optimizer takes seconds to find that a long cube is a cube.
+    let terms = |bdd: &Bdd| if bdd.is_clause() { bdd.to_dnf() } else { bdd.to_optimized_dnf() };
+    let normal_form = |bdd: &Bdd| Expr::or(terms(bdd).iter().map(cube));
     let rest = if to_true <= MAX_PATHS && to_true <= 2.0 * to_false {
         normal_form(&rest)
     } else if to_false <= MAX_PATHS {
