@@ -20,8 +20,8 @@ use crate::task::{Expr, FactId, Literal};
 const SLACK: usize = 16;
 /// Every part is translated over all letters, which costs time in proportion to both.
 const MAX_PARTS_TIMES_LETTERS: usize = 200_000;
-/// A guard with more terms than this is of no use to a reader.
-const MAX_TERMS: f64 = 4_096.0;
+/// A guard may have as many terms as the automaton may have edges, within these bounds.
+const TERMS: [usize; 2] = [64, 4_096];
 const MAX_GUARD_NODES: usize = 10_000;
 
 /// Translates conjuncts, and numbers the atoms that it meets.
@@ -121,7 +121,8 @@ impl<'a> Translator<'a> {
         let guards = || whole.states.iter().flat_map(|state| &state.edges).map(|edge| &edge.0);
         // The edges into the rejecting sink, one for each state, do not count towards the limit.
         if guards().count() > limit.edges.saturating_add(whole.states.len())
-            || guards().any(|guard| guard::terms(guard) > MAX_TERMS)
+            || guards()
+                .any(|guard| guard::terms(guard) > limit.edges.clamp(TERMS[0], TERMS[1]) as f64)
         {
             return Ok(None);
         }

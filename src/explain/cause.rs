@@ -9,7 +9,7 @@ use crate::logic::evaluate::Trace;
 use crate::plan::world::World;
 use crate::task::{Expr, FactId, Literal};
 
-const LIMIT: Size = Size { states: 4_096, edges: 50_000 };
+pub const LIMIT: Size = Size { states: 4_096, edges: 50_000 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Cause {

@@ -4,6 +4,7 @@
 //! So it is right at every moment, and running out of time only leaves it larger.
 
 mod cause;
+mod contradiction;
 mod shrink;
 
 use std::time::{Duration, Instant};
@@ -20,6 +21,7 @@ use crate::tide::Quality;
 /// Without a time limit it takes at most this long, or [`PATIENCE`] times as long as the proof.
 const DEFAULT_ALLOWANCE: Duration = Duration::from_secs(60);
 const PATIENCE: u32 = 20;
+const CONTRADICTION_TIME: Duration = Duration::from_secs(2);
 const LEAST_SLICE: Duration = Duration::from_millis(100);
 
 pub struct Culprit {
@@ -64,8 +66,11 @@ pub fn explain(run: &Run<'_>, outcome: &Outcome) -> Explanation {
             judge(&Run { options: &options, control: &limited(run, slice), ..*run }, members)
         },
     };
-    let whole = |(index, conjunct)| Member::open(Part { index, piece: Piece::whole(conjunct) });
-    let mut members: Vec<_> = run.goal.conjuncts.iter().enumerate().map(whole).collect();
+    let all = &run.goal.conjuncts;
+    let suspects = contradiction::find(run, left(0.2).min(CONTRADICTION_TIME));
+    let whole = |index| Member::open(Part { index, piece: Piece::whole(&all[index]) });
+    let mut members: Vec<_> =
+        suspects.unwrap_or_else(|| (0..all.len()).collect()).into_iter().map(whole).collect();
     shrinker.shrink(&mut members);
     let mut culprits: Vec<_> = members.iter().map(Culprit::of).collect();
     if members.iter().all(|member| member.is_necessary) {

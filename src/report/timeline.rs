@@ -7,6 +7,8 @@ use crate::logic::evaluate::{Timeline, Trace};
 const MAX_ROWS: usize = 300;
 /// Atoms times states. Past this, the remaining atoms are not looked at.
 const MAX_CELLS: usize = 200_000_000;
+/// With more changes than this, the bars of a row run into each other.
+const MAX_CHANGES: usize = 400;
 const MAX_TICKS: usize = 16;
 
 pub struct Row<'a> {
@@ -39,6 +41,10 @@ pub fn section(rows: &[Row<'_>], atoms: usize) -> String {
     if rows.len() < atoms {
         html += &format!(" Of {}, {} are shown.", counted(atoms, "atom"), rows.len());
     }
+    let is_busy = |values: &Timeline| values.chunk_by(|a, b| a == b).nth(MAX_CHANGES).is_some();
+    if rows.iter().any(|row| is_busy(&row.values)) {
+        html += " A pale row changes too often to tell its bars apart.";
+    }
     let strides = (0..).flat_map(|power| [1, 2, 5].map(|digit| digit * 10_usize.pow(power)));
     let stride = strides.into_iter().find(|stride| states <= stride * MAX_TICKS).unwrap_or(states);
     html += &format!(
@@ -52,7 +58,8 @@ pub fn section(rows: &[Row<'_>], atoms: usize) -> String {
     html += "</div></div>\n";
     for Row { name, values } in rows {
         let (name, mut first) = (escaped(name), 0);
-        html += &format!("<div class=\"row\"><code title=\"{name}\">{name}</code><div>");
+        let class = if is_busy(values) { "row busy" } else { "row" };
+        html += &format!("<div class=\"{class}\"><code title=\"{name}\">{name}</code><div>");
         for stretch in values.chunk_by(|a, b| a == b) {
             let last = first + stretch.len() - 1;
             if stretch[0] {

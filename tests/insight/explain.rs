@@ -47,6 +47,15 @@ fn names_exactly_the_two_conjuncts_whatever_stands_around_them() {
 }
 
 #[test]
+fn a_contradiction_is_preferred_also_among_many_conjuncts() {
+    // Each of the others conflicts with the last too, but only through the domain.
+    let others: String = (4..40).map(|bit| format!("F on_b{bit} & ")).collect();
+    let goal = format!("F on_b3 & {others}G !on_b3");
+    let found = explanation(&Folder::new(), COUNTER, &["--goal", &goal]);
+    assert_eq!(texts(&found["conjuncts"]), ["F on_b3", "G !on_b3"]);
+}
+
+#[test]
 fn tells_the_three_causes_apart() {
     let folder = Folder::new();
     for (goal, cause, culprits) in [

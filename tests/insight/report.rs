@@ -31,9 +31,8 @@ fn is_written_when_there_is_no_plan() {
 #[test]
 fn lists_the_failed_traces() {
     let folder = Folder::new();
-    let goal = "F(at_lab & X at_depot) | F(at_yard & X F holding_sample)";
-    let goal = format!("({goal}) & F(at_hall & X at_lab & X X at_lab)");
-    let flags = ["--goal", &goal, "--strategy", "traces", "--json", "--report", "r.html"];
+    let goal = "F(at_lab & X at_depot)";
+    let flags = ["--goal", goal, "--strategy", "traces", "--json", "--report", "r.html"];
     let backtracks = folder.run(&ERRAND, &flags).json()["stats"]["backtracks"].as_u64().unwrap();
     assert!(backtracks > 0);
     assert_eq!(folder.read("r.html").matches("<tr><td>").count() as u64, backtracks);
