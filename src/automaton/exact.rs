@@ -18,6 +18,7 @@ use crate::task::{Expr, FactId, Literal};
 
 /// How much larger than the limit an automaton may be before its last minimization.
 const SLACK: usize = 16;
+const LEAST_ROOM: usize = 256;
 /// Every part is translated over all letters, which costs time in proportion to both.
 const MAX_PARTS_TIMES_LETTERS: usize = 200_000;
 /// A guard may have as many terms as the automaton may have edges, within these bounds.
@@ -47,9 +48,10 @@ impl<'a> Translator<'a> {
         Self { statics: Some(statics.collect()), ..Self::free(model, control) }
     }
 
-    /// Numbers the atoms of the conjuncts without building anything.
-    pub fn note_atoms(&mut self, conjuncts: &[Conjunct]) -> Result<()> {
-        self.lower(conjuncts).map(drop)
+    /// Numbers the atoms of the conjuncts without building anything, and counts their ground
+    /// subformulas.
+    pub fn survey(&mut self, conjuncts: &[Conjunct]) -> Result<usize> {
+        Ok(self.lower(conjuncts)?.arena.nodes.len())
     }
 
     /// The minimal DFA of the conjunction, or `None` if it is larger than `limit`.
@@ -111,8 +113,8 @@ impl<'a> Translator<'a> {
         };
         let mut whole = Dfa::universal(letters.len());
         for shape in &shapes {
-            let Some(part) = Dfa::translate(shape, letters.len(), budget(shape, room), control)?
-            else {
+            let budget = Budget { states: room.states.max(LEAST_ROOM), ..budget(shape, room) };
+            let Some(part) = Dfa::translate(shape, letters.len(), budget, control)? else {
                 return Ok(None);
             };
             let Some(both) = whole.intersection(&part, room, control)? else { return Ok(None) };

@@ -1,6 +1,8 @@
 //! Where a trace loses a conjunct that it does not satisfy. The verdict is not at stake here: it
 //! comes from direct evaluation, and the automata only say when.
 
+use std::time::Duration;
+
 use super::piece::Piece;
 use super::world::World;
 use crate::automaton::{Size, Translator};
@@ -11,6 +13,9 @@ use crate::logic::evaluate::{Trace, satisfies};
 use crate::pddl::{GroundAtom, Model, write};
 
 const LIMIT: Size = Size { states: 256, edges: 2_000 };
+/// The verdict must not wait long for its wording. Past these, no step is named.
+pub const PATIENCE: Duration = Duration::from_secs(3);
+const MAX_SUBFORMULAS: usize = 2_500;
 /// Of this many failed pieces, the one that is lost first is reported.
 pub const MAX_COMPARED: usize = 32;
 const MAX_CHANGES: usize = 6;
@@ -49,6 +54,8 @@ pub struct Inquest<'a> {
     pub init: &'a [GroundAtom],
     pub world: &'a World<'a>,
     pub control: &'a Control,
+    /// Limits the work on automata.
+    pub patience: Control,
 }
 
 impl Inquest<'_> {
@@ -65,7 +72,7 @@ impl Inquest<'_> {
     }
 
     fn loss(&self, piece: Piece) -> Loss {
-        let mut translator = Translator::with_statics(self.model, self.init, self.control);
+        let mut translator = Translator::with_statics(self.model, self.init, &self.patience);
         let when = self.when(&piece.conjunct, &mut translator).unwrap_or(When::Unknown);
         let change = |atom: &GroundAtom| {
             let state = when.state().filter(|&state| state > 0)?;
@@ -79,6 +86,9 @@ impl Inquest<'_> {
 
     fn when(&self, conjunct: &Conjunct, translator: &mut Translator<'_>) -> Result<When> {
         let conjuncts = std::slice::from_ref(conjunct);
+        if translator.survey(conjuncts)? > MAX_SUBFORMULAS {
+            return Ok(When::Unknown);
+        }
         let automata = match translator.whole(conjuncts, LIMIT)? {
             Some(whole) => vec![Some(whole)],
             None => translator.parts(conjuncts, LIMIT)?,

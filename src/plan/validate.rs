@@ -3,10 +3,10 @@
 use rustc_hash::FxHashMap;
 
 pub use super::fault::Fault;
-use super::loss::{Inquest, Loss, MAX_COMPARED};
+use super::loss::{Inquest, MAX_COMPARED, PATIENCE};
 use super::read::Step;
 use super::world::World;
-use crate::base::control::Control;
+use crate::base::control::{Control, Supervision};
 use crate::base::error::Result;
 use crate::base::suggest::closest;
 use crate::logic::Goal;
@@ -53,14 +53,17 @@ pub fn validate<'a>(
             return Ok(execution);
         }
     }
-    let inquest = Inquest { model, init, world: &execution.world, control };
-    let mut losses = Vec::<(usize, Loss)>::new();
+    let mut failed = Vec::new();
     for (number, conjunct) in goal.conjuncts.iter().enumerate() {
-        if losses.len() < MAX_COMPARED && !satisfies(&execution.world, conjunct, control)? {
-            losses.push((number, inquest.first_loss(conjunct)?));
+        if failed.len() < MAX_COMPARED && !satisfies(&execution.world, conjunct, control)? {
+            failed.push((number, conjunct));
         }
     }
-    let first = losses.into_iter().min_by_key(|(_, loss)| loss.when);
+    let patience = Control::start(Supervision { time_limit: Some(PATIENCE), ..Default::default() });
+    let inquest = Inquest { model, init, world: &execution.world, control, patience };
+    let losses =
+        failed.iter().map(|&(number, conjunct)| Ok((number, inquest.first_loss(conjunct)?)));
+    let first = losses.collect::<Result<Vec<_>>>()?.into_iter().min_by_key(|(_, loss)| loss.when);
     Ok(Execution {
         fault: first.map(|(conjunct, loss)| Fault::Goal { conjunct, loss }),
         ..execution

@@ -48,7 +48,7 @@ impl Gallery {
     ) -> Result<Self> {
         let pieces: Vec<_> = goal.conjuncts.iter().map(Piece::whole).collect();
         let mut exhibits = Vec::new();
-        translator.note_atoms(&goal.conjuncts)?;
+        translator.survey(&goal.conjuncts)?;
         if (!per_conjunct || pieces.is_empty())
             && let Some(whole) = translator.whole(&goal.conjuncts, limit)?
         {
