@@ -73,3 +73,23 @@ fn a_conjunct_past_the_limit_is_refused_but_still_planned_for() {
         assert!(scratch.cost_of(&ran.stdout) >= 17);
     }
 }
+
+#[test]
+fn a_subplan_that_kills_a_lazy_factor_is_planned_again() {
+    let domain = "(define (domain lamps) (:predicates (lit ?l) (done) (ready) (broken))
+      (:action light :parameters (?l) :effect (lit ?l))
+      (:action force :parameters () :effect (and (done) (broken)))
+      (:action prepare :parameters () :effect (ready))
+      (:action finish :parameters () :precondition (ready) :effect (done)))";
+    let all = "(always (not (done))) (forall (?l) (eventually (lit ?l)))";
+    let problem = format!(
+        "(define (problem p) (:domain lamps) (:objects a b c d e f g h i j) (:init)
+          (:goal (and (eventually (done))
+            (or (always (not (broken))) (and {all}) (until (not (done)) (and (ready) {all}))))))"
+    );
+    let options = ["--planner=fd-lama-sas", "--strategy=traces", "--json"];
+    let result = Scratch::with(domain, &problem).plan(&options).expect(0, "").json();
+    assert_eq!(result["plan"], serde_json::json!(["(prepare)", "(finish)"]));
+    assert_eq!(result["stats"]["subproblems"], 1);
+    assert_eq!(result["stats"]["planner_calls"], 2);
+}

@@ -5,8 +5,8 @@ use crate::support::{DOMAIN, PLAN, PROBLEM, Scratch};
 /// It has the names that the encodings would like, `either`, a derived predicate, a name that is
 /// not ASCII, and a cost that is a sum.
 const AWKWARD_DOMAIN: &str = "(define (domain awkward)
-  (:types room hall yard - place)
-  (:predicates (at ?p - place) (constraint_satisfied) (condition0) (monitor0_q0) (seen ?p) (done))
+  (:types room hall yard - place thing)
+  (:predicates (at ?p - place) (constraint_satisfied) (condition0) (in_state) (seen ?p) (done))
   (:functions (total-cost) (toll ?p))
   (:derived (done) (forall (?p - (either room yard)) (seen ?p)))
   (:action check_constraint :parameters (?p - place ?q - (either room hall))
@@ -16,10 +16,10 @@ const AWKWARD_DOMAIN: &str = "(define (domain awkward)
   (:action leave :parameters (?p - (either hall yard) ?q - yard)
     :precondition (and (at ?p) (exists (?r - room) (seen ?r)))
     :effect (and (not (at ?p)) (at ?q) (seen ?q) (when (constraint_satisfied) (condition0))
-                 (forall (?h - hall) (not (seen ?h))) (monitor0_q0) (increase (total-cost) 2))))";
+                 (forall (?h - hall) (not (seen ?h))) (in_state) (increase (total-cost) 2))))";
 
 const AWKWARD_PROBLEM: &str = "(define (problem p) (:domain awkward)
-  (:objects café - room dear cheap - hall lawn - yard)
+  (:objects café - room dear cheap - hall q0 - yard)
   (:init (at dear) (= (toll café) 1) (= (toll dear) 9) (= (toll cheap) 3))
   (:goal (and (eventually (and (done) (condition0))) (always (or (seen café) (not (at cheap))))))
   (:metric minimize (total-cost)))";

@@ -59,13 +59,14 @@ pub fn conjunction(parts: &[String]) -> String {
     parts.iter().fold("(and".to_owned(), |text, part| text + " " + part) + ")"
 }
 
-fn signature(name: &str, arity: usize) -> String {
+pub fn signature(name: &str, arity: usize) -> String {
     (0..arity).fold(format!("({name}"), |text, number| format!("{text} ?v{number}")) + ")"
 }
 
 impl Writer<'_> {
     fn declarations(&mut self) {
         let (model, names, text) = (&*self.task.model, self.names, &mut self.text);
+        text.types.push(format!("{} - object", self.hierarchy.root));
         for written in self.hierarchy.types.values() {
             match written {
                 Written::Declared { name, parent } => text.types.push(format!("{name} - {parent}")),

@@ -31,7 +31,9 @@ pub type Effect = (Expr, Literal);
 
 /// A fact that the task does not have.
 pub struct Extra {
-    pub name: String,
+    pub predicate: &'static str,
+    /// Objects that the task does not have either.
+    pub arguments: Vec<String>,
     pub initially: bool,
 }
 
@@ -69,16 +71,21 @@ impl Encoding {
         Self { first_extra: task.facts.len(), ..Self::default() }
     }
 
-    fn declare(&mut self, name: String, initially: bool) -> Literal {
-        self.extras.push(Extra { name, initially });
+    fn declare(
+        &mut self,
+        predicate: &'static str,
+        arguments: Vec<String>,
+        initially: bool,
+    ) -> Literal {
+        self.extras.push(Extra { predicate, arguments, initially });
         Literal::new(FactId::new(self.first_extra + self.extras.len() - 1), true)
     }
 
     /// Planners want a goal that has an atom.
     fn with_goal(mut self, goal: Expr) -> Self {
         self.goal = match goal {
-            Expr::True => self.declare("always_true".into(), true).into(),
-            Expr::False => self.declare("never_true".into(), false).into(),
+            Expr::True => self.declare("always_true", Vec::new(), true).into(),
+            Expr::False => self.declare("never_true", Vec::new(), false).into(),
             goal => goal,
         };
         self
@@ -115,7 +122,7 @@ impl Encoding {
         if constraint == Expr::True && !goal.holds(start) {
             return Ok(this.with_goal(goal));
         }
-        let satisfied = this.declare("constraint_satisfied".into(), true);
+        let satisfied = this.declare("constraint_satisfied", Vec::new(), true);
         this.every_action =
             Addition { precondition: satisfied.into(), effects: vec![(Expr::True, !satisfied)] };
         effects.push((Expr::True, satisfied));

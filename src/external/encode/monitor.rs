@@ -88,8 +88,10 @@ impl Monitor {
         if conditions.into_iter().all(is_uniform) {
             return conditions.map(|condition| condition(first).clone());
         }
+        // With a predicate for each state, Fast Downward would try every set of them as an invariant.
         let declare = |number| {
-            encoding.declare(format!("monitor{}_q{number}", id.index()), number == self.start)
+            let arguments = vec![format!("monitor{}", id.index()), format!("q{number}")];
+            encoding.declare("in_state", arguments, number == self.start)
         };
         let facts: Vec<Literal> = (0..self.states.len()).map(declare).collect();
         let when = |number: usize, letter: Expr| Expr::and([facts[number].into(), letter]);

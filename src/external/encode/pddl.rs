@@ -1,9 +1,9 @@
 //! An encoding as a PDDL domain and problem.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::flatten::Flattener;
-use super::lifted::{ActionText, Lifted, conjunction};
+use super::lifted::{ActionText, Lifted, conjunction, signature};
 use super::names::{Names, Namespace};
 use super::{Addition, Encoding};
 use crate::base::bits::{self, Word};
@@ -33,7 +33,7 @@ struct Writer<'a> {
     task: &'a GroundTask,
     names: &'a Names,
     taken: Namespace,
-    /// The names of the extra facts, then of the derived ones.
+    /// The extra atoms, then the derived ones, without their parentheses.
     generated: Vec<String>,
     flattener: Option<Flattener<'a>>,
     requirements: BTreeSet<&'static str>,
@@ -57,10 +57,12 @@ impl Template {
         let is_basic =
             |fact: FactId| fact.index() < task.facts.len() && !task.facts.is_derived(fact);
         let first_derived = encoding.first_extra + encoding.extras.len();
+        let Declarations { types, constants, mut predicates, atoms } =
+            declare(encoding, &mut taken);
         let mut writer = Writer {
             task,
             names,
-            generated: encoding.extras.iter().map(|extra| taken.fresh(&extra.name)).collect(),
+            generated: atoms,
             taken,
             flattener: style.derives.then(|| Flattener::new(first_derived, &is_basic)),
             requirements: lifted.requirements.clone(),
@@ -82,15 +84,16 @@ impl Template {
         let extras = (encoding.first_extra..).zip(&encoding.extras);
         let extras = extras.filter(|(_, extra)| extra.initially).map(|(id, _)| FactId::new(id));
         let init: Vec<_> = holding.chain(extras).map(|fact| writer.atom(fact)).collect();
-        let predicates: Vec<_> = writer.generated.iter().map(|name| format!("({name})")).collect();
+        let derived = &writer.generated[encoding.extras.len()..];
+        predicates.extend(derived.iter().map(|name| signature(name, 0)));
 
         let [domain_name, problem_name] = [&task.model.domain_name, &task.model.problem_name]
             .map(|name| writer.taken.portable(name));
         let requirements = Vec::from_iter(writer.requirements).join(" ");
         let mut domain =
             format!("(define (domain {domain_name})\n  (:requirements {requirements})\n");
-        domain += &section(":types", &lifted.types, &[]);
-        domain += &section(":constants", &lifted.constants, &[]);
+        domain += &section(":types", &lifted.types, &types);
+        domain += &section(":constants", &lifted.constants, &constants);
         domain += &section(":predicates", &lifted.predicates, &predicates);
         domain += &section(":functions", &lifted.functions, &[]);
         for part in lifted.rules.iter().chain(&rules).chain(&actions) {
@@ -105,6 +108,39 @@ impl Template {
         }
         Files { domain: domain + ")\n", problem: problem + ")\n" }
     }
+}
+
+/// What the extra facts add to the domain's declarations, and each as an atom.
+#[derive(Default)]
+struct Declarations {
+    types: Vec<String>,
+    constants: Vec<String>,
+    predicates: Vec<String>,
+    atoms: Vec<String>,
+}
+
+fn declare(encoding: &Encoding, taken: &mut Namespace) -> Declarations {
+    let (mut added, mut given) = (Declarations::default(), BTreeMap::<&str, String>::new());
+    let kind = taken.fresh("automaton_part");
+    for extra in &encoding.extras {
+        let predicate = given.entry(extra.predicate).or_insert_with(|| {
+            let name = taken.fresh(extra.predicate);
+            added.predicates.push(signature(&name, extra.arguments.len()));
+            name
+        });
+        let mut atom = predicate.clone();
+        for argument in &extra.arguments {
+            let object = given.entry(argument).or_insert_with(|| {
+                let name = taken.fresh(argument);
+                added.constants.push(format!("{name} - {kind}"));
+                name
+            });
+            atom.extend([" ", object]);
+        }
+        added.atoms.push(atom);
+    }
+    added.types.extend(added.constants.first().map(|_| format!("{kind} - object")));
+    added
 }
 
 fn lines<'a>(parts: impl IntoIterator<Item = &'a String>, indent: usize) -> String {

@@ -78,10 +78,9 @@ impl Template {
         control: &Control,
     ) -> Result<String> {
         let mut writer = Writer::new(&self.variables, task, self.layers.len(), self.layers.clone());
-        encoding
-            .extras
-            .iter()
-            .for_each(|extra| writer.declare(&[format!("{}()", extra.name)], None));
+        for extra in &encoding.extras {
+            writer.declare(&[format!("{}({})", extra.predicate, extra.arguments.join(", "))], None);
+        }
         let is_many_valued = |fact| self.variables.is_many_valued(fact);
         let mut flattener =
             Flattener::new(encoding.first_extra + encoding.extras.len(), &is_many_valued);

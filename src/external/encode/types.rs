@@ -21,6 +21,8 @@ pub enum Written {
 }
 
 pub struct Hierarchy {
+    /// It stands for `object`, so that no variable ranges over the objects that monitors add.
+    pub root: String,
     /// By the type's name in the model, for each type of some variable. `object` is not listed.
     pub types: BTreeMap<String, Written>,
     /// The most specific declared type of each object.
@@ -32,11 +34,12 @@ impl Hierarchy {
         let mut used: Vec<&Arc<Type>> = variables(model).map(|variable| &variable.kind).collect();
         used.sort_by_key(|kind| (Reverse(kind.members.len()), &kind.name));
         used.dedup_by_key(|kind| &kind.name);
-        let mut this =
-            Self { types: BTreeMap::new(), of_object: vec!["object".into(); model.objects.len()] };
+        let root = taken.fresh("thing");
+        let of_object = vec![root.clone(); model.objects.len()];
+        let mut this = Self { root, types: BTreeMap::new(), of_object };
         for kind in used.into_iter().filter(|kind| kind.name != "object") {
             let mut parents = kind.members.iter().map(|&object| &this.of_object[object]);
-            let parent = parents.next().map_or("object".into(), String::clone);
+            let parent = parents.next().unwrap_or(&this.root).clone();
             let (fits, name) = (parents.all(|other| *other == parent), taken.portable(&kind.name));
             let written = if fits {
                 kind.members.iter().for_each(|&object| this.of_object[object].clone_from(&name));
@@ -58,9 +61,9 @@ impl Hierarchy {
                 Some(Written::Declared { name, .. }) => name,
                 Some(Written::Predicate { name, .. }) => {
                     tests.push(format!("({name} ?v{slot})"));
-                    "object"
+                    &self.root
                 }
-                None => "object",
+                None => &self.root,
             };
             list.push(format!("?v{slot} - {kind}"));
         }
