@@ -116,6 +116,9 @@ impl Future {
         for part in parts {
             let part = self.expand(part, alphabet)?;
             cases = self.combine(all, &cases, &part, alphabet)?;
+            if matches!(&cases[..], [(_, only)] if *only == constant(!all)) {
+                break;
+            }
         }
         Ok(cases)
     }

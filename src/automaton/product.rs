@@ -183,7 +183,11 @@ impl<'t> Product<'t> {
                 + readers.map(|&id| 10 + self.factors[id].facts.len().min(40)).sum::<usize>()
         };
         let per_action = sample.clone().map(work).sum::<usize>() / sample.count().max(1);
-        12 + self.start.len()
+        let is_lazy = |factor: &&Factor| factor.explicit().is_none();
+        let lazy: usize =
+            self.factors.iter().filter(is_lazy).map(|factor| 500 + 10 * factor.facts.len()).sum();
+        12 + lazy
+            + self.start.len()
             + 2 * self.restless.len()
             + 3 * self.task.axioms.rules.len()
             + per_action

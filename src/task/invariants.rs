@@ -61,22 +61,20 @@ impl Mutexes {
 pub fn synthesize(task: &GroundTask) -> Groups {
     let predicates = &task.model.predicates;
     let fluents = PredicateId::all(predicates.len()).filter(|&id| predicates[id].fluent);
-    let mut predicate_of = vec![0; task.facts.len()];
+
     let mut queue = VecDeque::new();
     for predicate in fluents {
-        task.facts.of_predicate(predicate).for_each(|fact| predicate_of[fact] = predicate.index());
         let arity = predicates[predicate].arity;
         for counted in 0..=arity {
             queue.push_back(vec![(predicate, (0..arity).filter(|&at| at != counted).collect())]);
         }
     }
     let adds = task.actions.iter().zip(0u32..).flat_map(|(action, id)| {
-        let predicate_of = &predicate_of;
         let added = action.possible_effects().filter(|literal| literal.is_positive());
-        added.map(move |literal| (predicate_of[literal.fact()], id))
+        added.map(move |literal| (task.facts.atom(literal.fact()).0.index(), id))
     });
     let mut checker = Checker { task, adders: Lists::group(predicates.len(), adds), work: 0 };
-    let allowance = 200_000 + 40 * task.actions.len();
+    let allowance = 20_000 + 12 * task.actions.len();
     let (mut seen, mut groups) = (FxHashSet::default(), Groups::default());
     while let Some(candidate) = queue.pop_front().filter(|_| checker.work < allowance) {
         match checker.check(&candidate) {

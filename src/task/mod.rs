@@ -38,20 +38,22 @@ pub struct Facts {
     tuples: Vec<Tuples>,
     /// Each predicate's first fact, then the number of facts. Static predicates have none.
     offsets: Vec<usize>,
+    predicates: Vec<PredicateId>,
 }
 
 impl Facts {
     fn new(model: Arc<Model>, tuples: Vec<Tuples>) -> Self {
-        let mut offsets = vec![0];
+        let (mut offsets, mut predicates) = (vec![0], Vec::new());
         for (predicate, tuples) in tuples.iter().enumerate() {
             let count = if model.predicates[predicate].is_static() { 0 } else { tuples.len() };
-            offsets.push(offsets[predicate] + count);
+            predicates.resize(predicates.len() + count, PredicateId::new(predicate));
+            offsets.push(predicates.len());
         }
-        Self { model, tuples, offsets }
+        Self { model, tuples, offsets, predicates }
     }
 
     pub fn len(&self) -> usize {
-        self.offsets[self.tuples.len()]
+        self.predicates.len()
     }
 
     pub fn of_predicate(
@@ -71,12 +73,10 @@ impl Facts {
         }
     }
 
+    #[inline]
     pub fn atom(&self, fact: FactId) -> (PredicateId, &[ObjectId]) {
-        let predicate = self.offsets.partition_point(|&offset| offset <= fact.index()) - 1;
-        (
-            PredicateId::new(predicate),
-            self.tuples[predicate].get(fact.index() - self.offsets[predicate]),
-        )
+        let predicate = self.predicates[fact];
+        (predicate, self.tuples[predicate].get(fact.index() - self.offsets[predicate]))
     }
 
     pub fn is_derived(&self, fact: FactId) -> bool {

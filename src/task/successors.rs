@@ -1,16 +1,19 @@
 //! Finding the applicable actions without testing them all.
 //!
-//! Each action is filed under the one precondition that is least likely to hold.
+//! Each action is filed under the precondition that is least likely to hold, together with the
+//! next most unlikely ones, so that most are ruled out without being looked at.
 
-use super::{Action, ActionId, Facts};
+use super::{Action, ActionId, Facts, Literal};
 use crate::base::bits::{self, Word};
 use crate::base::lists::Lists;
 use crate::pddl::PredicateId;
 
 #[derive(Default)]
 pub struct SuccessorGenerator {
-    /// By fact, with one more list for actions that need none.
-    watching: Lists<ActionId>,
+    /// By fact.
+    watching: Lists<(ActionId, [Literal; 3])>,
+    /// The actions that need no fact to be true.
+    unfiled: Vec<ActionId>,
 }
 
 impl SuccessorGenerator {
@@ -26,22 +29,34 @@ impl SuccessorGenerator {
         for literal in actions.iter().flat_map(|action| &action.required) {
             rarity[literal.fact()].1 += 1;
         }
-        let key = |action: &Action| {
-            let needed = action.required.iter().filter(|literal| literal.is_positive());
-            needed.map(|literal| literal.fact().index()).min_by_key(|&fact| rarity[fact])
-        };
-        let keys: Vec<_> =
-            actions.iter().map(|action| key(action).unwrap_or(facts.len())).collect();
-        let pairs = keys.iter().copied().zip(ActionId::all(actions.len()));
-        Self { watching: Lists::group(facts.len() + 1, pairs) }
+        let (mut filed, mut unfiled, mut needed) =
+            (Vec::with_capacity(actions.len()), Vec::new(), Vec::new());
+        for (id, action) in ActionId::all(actions.len()).zip(actions) {
+            needed.clear();
+            needed.extend(action.required.iter().copied().filter(|literal| literal.is_positive()));
+            needed.sort_by_key(|literal| rarity[literal.fact()]);
+            match needed.first() {
+                Some(key) => filed.push((
+                    key.fact().index(),
+                    (id, [1, 2, 3].map(|at| *needed.get(at).unwrap_or(key))),
+                )),
+                None => unfiled.push(id),
+            }
+        }
+        Self { watching: Lists::group(facts.len(), filed.iter().copied()), unfiled }
     }
 
     pub fn applicable(&self, actions: &[Action], state: &[Word], found: &mut Vec<ActionId>) {
         found.clear();
-        bits::ones(state).chain([self.watching.len() - 1]).for_each(|key| {
-            found.extend(
-                self.watching.get(key).iter().filter(|&&id| actions[id].is_applicable(state)),
-            );
+        bits::ones(state).for_each(|fact| {
+            for &(id, unlikely) in self.watching.get(fact) {
+                if unlikely.iter().all(|literal| bits::get(state, literal.fact().index()))
+                    && actions[id].is_applicable(state)
+                {
+                    found.push(id);
+                }
+            }
         });
+        found.extend(self.unfiled.iter().filter(|&&id| actions[id].is_applicable(state)));
     }
 }

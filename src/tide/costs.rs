@@ -139,7 +139,9 @@ impl<'a> Costs<'a> {
             Some(true) => self.settings.success_cost,
             Some(false) => self.settings.failure_cost,
             None if self.settings.trace_heuristic => {
-                leg.source(self.product).cost(leg.edge(self.product))
+                // The completion of a lazy factor is a guess at one for each edge.
+                let least = u32::from(self.product.factors[leg.factor].explicit().is_none());
+                leg.source(self.product).cost(leg.edge(self.product)).max(least)
             }
             None => 1,
         };

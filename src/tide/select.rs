@@ -7,6 +7,8 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use rustc_hash::FxHashMap;
+
 use super::costs::{Costs, Rank, Tally};
 use super::settings::Settings;
 use super::tree::{NodeId, Tree};
@@ -29,6 +31,8 @@ pub struct Trace {
 /// Rank; then deeper nodes, factors that have failed, promising first edges and longer traces.
 type Priority = Reverse<(Rank, Reverse<usize>, bool, usize, Reverse<usize>, usize)>;
 
+type Visits = FxHashMap<(FactorId, StateId), u64>;
+
 pub struct Selector<'a> {
     product: &'a Product<'a>,
     settings: &'a Settings,
@@ -36,6 +40,8 @@ pub struct Selector<'a> {
     /// The last field of a priority is the trace's position here.
     traces: Vec<Trace>,
     frozen: BinaryHeap<Priority>,
+    /// Kept for the node that they were last counted for.
+    visits: (Option<NodeId>, Visits),
 }
 
 impl<'a> Selector<'a> {
@@ -46,6 +52,7 @@ impl<'a> Selector<'a> {
             costs: Costs::new(product, settings),
             traces: Vec::new(),
             frozen: BinaryHeap::new(),
+            visits: Default::default(),
         }
     }
 
@@ -128,6 +135,8 @@ impl<'a> Selector<'a> {
     /// A trace finishes one factor before it turns to the next.
     fn next_factor(&self, tree: &Tree, trace: &Trace) -> Option<(FactorId, StateId)> {
         let last = trace.legs.last()?;
+        // Looking further ahead in a lazy factor would build states that no plan visits.
+        self.product.factors[last.factor].explicit()?;
         let reached = last.edge(self.product).target;
         if !self.product.factors[last.factor].is_accepting(reached) {
             return Some((last.factor, reached));
@@ -170,33 +179,39 @@ impl<'a> Selector<'a> {
     fn detour(&mut self, tree: &Tree, from: NodeId, earlier: &[Leg], leg: Leg) -> Tally {
         let (factor, target) = (leg.factor, leg.edge(self.product).target);
         // The paper's cycle penalty grows with each return to a state.
-        let before = earlier.iter().copied().chain(tree.history(from).map(|(leg, _)| leg));
-        let may_return = self.product.factors[factor].is_cyclic;
-        let visits = before
-            .take_while(|_| may_return)
-            .filter(|leg| leg.factor == factor && leg.from == target)
-            .count();
-        let cost = self.costs.of_edge(leg) + visits as u64 * u64::from(self.settings.cycle_cost);
+        let planned =
+            earlier.iter().filter(|leg| leg.factor == factor && leg.from == target).count() as u64;
+        let visits = planned + self.visits(tree, from).get(&(factor, target)).unwrap_or(&0);
+        let cost = self.costs.of_edge(leg) + visits * u64::from(self.settings.cycle_cost);
         Tally::edge(cost) + self.costs.completion(factor, target)
             - self.costs.completion(factor, leg.from)
     }
 
-    fn prefix_tally(&mut self, tree: &Tree, node: NodeId) -> Tally {
-        let realized = Tally { cost: 0, edges: tree.nodes[node].depth as i64 };
-        let (mut seen, mut cost) = (rustc_hash::FxHashMap::default(), 0);
-        for (leg, _) in tree.history(node) {
-            cost += self.costs.of_edge(leg);
-            if self.product.factors[leg.factor].is_cyclic {
-                let visits = seen.entry((leg.factor, leg.from)).or_insert(0);
-                cost +=
-                    std::mem::replace(visits, *visits + 1) * u64::from(self.settings.cycle_cost);
+    /// How often the prefix of `node` has left each state of a factor that has cycles.
+    fn visits(&mut self, tree: &Tree, node: NodeId) -> &Visits {
+        if self.visits.0.replace(node) != Some(node) {
+            self.visits.1.clear();
+            for (leg, _) in
+                tree.history(node).filter(|(leg, _)| self.product.factors[leg.factor].is_cyclic)
+            {
+                *self.visits.1.entry((leg.factor, leg.from)).or_default() += 1;
             }
         }
+        &self.visits.1
+    }
+
+    fn prefix_tally(&mut self, tree: &Tree, node: NodeId) -> Tally {
+        let realized: Tally =
+            tree.history(node).map(|(leg, _)| Tally::edge(self.costs.of_edge(leg))).sum();
+        let returns: u64 =
+            self.visits(tree, node).values().map(|visits| visits * (visits - 1) / 2).sum();
+        let penalty =
+            Tally { cost: (returns * u64::from(self.settings.cycle_cost)) as i64, edges: 0 };
         let rest = self
             .product
             .unfinished(tree.state(node))
             .map(|(factor, state)| self.costs.completion(factor, state));
-        Tally { cost: cost as i64, ..realized } + rest.sum()
+        realized + penalty + rest.sum()
     }
 }
 
