@@ -2,11 +2,11 @@
 
 use tide_orchestrate::{Options, Outcome, Quality, Status, Strategy, Task};
 
-use crate::random::RandomTask;
+use crate::random::{RandomTask, task_count};
 
 /// Calls `check` with a way to solve each task, and with the cost of its cheapest plan.
 fn for_random_tasks(check: impl Fn(&dyn Fn(Options) -> Outcome, Option<u64>, &str)) {
-    let count = std::env::var("TIDE_RANDOM_TASKS").map_or(400, |count| count.parse().unwrap());
+    let count = task_count();
     let mut solvable = 0;
     for seed in 0..count {
         let random = RandomTask::new(seed);

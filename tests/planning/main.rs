@@ -3,6 +3,7 @@
 mod api;
 mod command_line;
 mod exhaustive;
+mod lifted;
 mod meaning;
 mod random;
 mod scale;

@@ -46,6 +46,11 @@ pub struct RandomTask {
     goal: Formula,
 }
 
+/// How many tasks a property test tries. `TIDE_RANDOM_TASKS` asks for a longer run.
+pub fn task_count() -> u64 {
+    std::env::var("TIDE_RANDOM_TASKS").map_or(400, |count| count.parse().unwrap())
+}
+
 fn literal(rng: &mut Rng, atoms: usize) -> Literal {
     (rng.usize(..atoms), rng.usize(..3) > 0)
 }
