@@ -3,6 +3,7 @@
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::io::Write;
+use std::os::unix::process::parent_id;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
 use std::sync::{Arc, LazyLock, Mutex};
 use std::thread;
@@ -47,11 +48,11 @@ pub fn supervise(cancel: &Cancel, time_limit: Option<Duration>) {
     }
     let (cancel, started) = (cancel.clone(), Instant::now());
     // Set by the Python package, whose interpreter may be killed before it can send a signal.
-    let parent = std::env::var("TIDE_ORCHESTRATE_PARENT").ok().and_then(|id| id.parse().ok());
+    let parent = std::env::var_os("TIDE_ORCHESTRATE_END_WITH_PARENT").map(|_| parent_id());
     let watch = move || {
         while !cancel.is_cancelled() && time_limit.is_none_or(|limit| started.elapsed() < limit) {
             thread::sleep(Duration::from_millis(100));
-            if parent.is_some_and(|id: u32| id != std::os::unix::process::parent_id()) {
+            if parent.is_some_and(|id| id != parent_id()) {
                 let _ = low_level::raise(SIGTERM);
             }
         }
