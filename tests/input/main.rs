@@ -4,6 +4,7 @@ mod errors;
 mod files;
 mod goals;
 mod limits;
+mod mutations;
 mod parentheses;
 mod pddl;
 
