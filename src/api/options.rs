@@ -56,7 +56,8 @@ impl Options {
         self
     }
 
-    /// Solves the subproblems with a planner of your own.
+    /// Solves the subproblems with a planner of your own. The search for cheaper plans that
+    /// [`Quality::Optimal`] and [`Quality::Anytime`] ask for stays the embedded one.
     pub fn planner(mut self, planner: impl Planner + 'static) -> Self {
         self.custom_planner = Some(Arc::new(planner));
         self
@@ -127,7 +128,8 @@ impl Options {
     }
 
     pub(crate) fn engine(&self, calls: &Arc<AtomicU64>) -> Result<Engine> {
-        let embedded = |planner: Arc<dyn Planner>| Ok(Engine { planner, is_embedded: true });
+        let embedded =
+            |planner: Arc<dyn Planner>| Ok(Engine { planner, optimal: None, is_embedded: true });
         match (&self.custom_planner, &self.external.command, &*self.planner_name) {
             (Some(planner), ..) => embedded(planner.clone()),
             (None, None, "native") => embedded(Arc::new(Native)),
@@ -136,9 +138,13 @@ impl Options {
                 embedded(Arc::new(BreadthFirst { deviation_threshold: self.deviation_threshold }))
             }
             (None, _, name) => {
-                let optimal = self.settings.quality == Quality::Optimal;
+                let (quality, make) = (self.settings.quality, |optimal| {
+                    external::planner(name, &self.external, optimal, calls.clone())
+                });
+                let optimal = if quality == Quality::Anytime { make(true).ok() } else { None };
                 Ok(Engine {
-                    planner: external::planner(name, &self.external, optimal, calls.clone())?,
+                    planner: make(quality == Quality::Optimal)?,
+                    optimal,
                     is_embedded: false,
                 })
             }

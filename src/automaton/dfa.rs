@@ -39,12 +39,15 @@ impl Dfa {
         control: &Control,
     ) -> Result<Option<Self>> {
         let (mut alphabet, mut progression) =
-            (Alphabet::new(letters, Scope::All(budget)), progression(shape));
+            (Alphabet::new(letters, Scope::All(budget), control), progression(shape));
         let dfa = Self::explore(progression.initial(), budget.states, control, |key| {
             let cases = progression.successors(key, &mut alphabet).ok()?;
             let is_writable = cases.iter().all(|(guard, _)| guard::terms(guard) <= MAX_TERMS);
             is_writable.then(|| (progression.is_accepting(key), cases))
         })?;
+        if dfa.is_none() {
+            control.check()?;
+        }
         dfa.map(|dfa| dfa.minimized(control)).transpose()
     }
 
@@ -77,14 +80,19 @@ impl Dfa {
         Ok(Some(Self { states }))
     }
 
-    /// The fewest letters that lead from each state to acceptance; `None` for a dead state.
-    pub fn distances(&self) -> Vec<Option<usize>> {
+    /// For each state, those with an edge to it.
+    pub(super) fn sources(&self) -> Lists<usize> {
         let edges = self
             .states
             .iter()
             .enumerate()
             .flat_map(|(from, state)| state.edges.iter().map(move |edge| (edge.1, from)));
-        let sources = Lists::group(self.states.len(), edges);
+        Lists::group(self.states.len(), edges)
+    }
+
+    /// The fewest letters that lead from each state to acceptance; `None` for a dead state.
+    pub fn distances(&self) -> Vec<Option<usize>> {
+        let sources = self.sources();
         let mut distances: Vec<_> =
             self.states.iter().map(|state| state.accepting.then_some(0)).collect();
         let mut queue: VecDeque<_> =

@@ -142,7 +142,9 @@ impl Future {
         let mut cases = alphabet.cross(
             left.iter().filter(is_open),
             right.iter().filter(is_open),
-            |left, right| {
+            |alphabet, left, right| {
+                let obligations = |key: &Key| key.iter().map(Vec::len).sum::<usize>();
+                alphabet.charge(obligations(left) * obligations(right))?;
                 let size = if all { left.len() * right.len() } else { left.len() + right.len() };
                 match (left, right) {
                     _ if size > MAX_CONJUNCTIONS => Err(TooLarge),
@@ -158,7 +160,7 @@ impl Future {
                 }
             },
         )?;
-        decided.iter().try_for_each(|guard| alphabet.charge(guard))?;
+        decided.iter().try_for_each(|guard| alphabet.charge(guard.size()))?;
         cases.extend(decided.map(|guard| (guard, decisive)));
         Ok(cases)
     }
@@ -206,6 +208,10 @@ impl Future {
         }
         if let Some(&known) = self.implications.get(&(a, b)) {
             return known;
+        }
+        // Some nestings would compare every subformula with every other.
+        if self.implications.len() > 200_000 + 50 * self.nodes.len() {
+            return false;
         }
         let nodes = self.nodes.clone();
         // Only an eventuality that is a part of `a` can follow from what `a` promises later.

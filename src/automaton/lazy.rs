@@ -10,6 +10,7 @@ use super::guard;
 use super::progression::{Alphabet, Key, Progression, Scope, progression};
 use super::shape::{Letters, Shape};
 use crate::base::bits::{self, Word};
+use crate::base::control::Control;
 use crate::task::Expr;
 
 /// The edges of a state that trace selection gets to see.
@@ -40,7 +41,7 @@ pub struct Lazy {
 
 impl Lazy {
     /// State zero is the one before the first letter.
-    pub fn new(shape: &Shape, letters: Letters) -> Self {
+    pub fn new(shape: &Shape, letters: Letters, control: &Control) -> Self {
         let progression = progression(shape);
         let summaries = boxcar::Vec::new();
         let key = progression.initial();
@@ -51,7 +52,7 @@ impl Lazy {
             relaxed: Expr::True,
             expanded: OnceLock::new(),
         });
-        let alphabet = Alphabet::new(letters.len(), Scope::Cheapest(EDGES));
+        let alphabet = Alphabet::new(letters.len(), Scope::Cheapest(EDGES), control);
         let explorer = Explorer {
             progression,
             alphabet,
@@ -61,7 +62,7 @@ impl Lazy {
         Self { letters, summaries, explorer: explorer.into(), lossy: false.into() }
     }
 
-    /// Whether a state was too large even to write down, and was treated as dead.
+    /// Whether a step was given up, for its size or an interruption, and treated as fatal.
     /// A failed search then proves nothing.
     pub fn is_lossy(&self) -> bool {
         self.lossy.load(Relaxed)

@@ -150,6 +150,10 @@ impl Arena {
     }
 
     pub fn release(&mut self, left: FormulaId, right: FormulaId) -> FormulaId {
+        // The last position has no next one.
+        if left == FALSE && matches!(self.nodes[right], Ltlf::Next(_)) {
+            return FALSE;
+        }
         let is_always = matches!(self.nodes[right], Ltlf::Release([FALSE, _]));
         if matches!(right, TRUE | FALSE) || is_always || left == TRUE || left == right {
             return right;

@@ -12,19 +12,7 @@ use crate::base::error::{Error, Result};
 
 impl Dfa {
     pub fn minimized(&self, control: &Control) -> Result<Self> {
-        // Equivalent states are equally far from acceptance. Starting from that settles a chain
-        // in one round, not in one round for each link.
-        let (mut classes, mut count) = number(self.distances().into_iter());
-        while count < self.states.len() {
-            control.charge(500 * self.states.len())?;
-            let signatures = (0..classes.len())
-                .map(|state| (classes[state], self.edges_by_class(state, &classes)));
-            let (refined, refined_count) = number(signatures);
-            if refined_count == count {
-                break;
-            }
-            (classes, count) = (refined, refined_count);
-        }
+        let (classes, count) = self.equivalence_classes(control)?;
         // No trace is empty, so a state that differs from the initial one only by accepting can
         // stand in for it.
         let first_edges = self.edges_by_class(0, &classes);
@@ -46,6 +34,49 @@ impl Dfa {
         quotient.ok_or_else(|| Error::internal("minimization added states"))
     }
 
+    /// Each state's class, and the number of classes. A round looks only at the states with an edge
+    /// to one that has just changed class, so a chain takes linear time.
+    fn equivalence_classes(&self, control: &Control) -> Result<(Vec<usize>, usize)> {
+        let mut classes: Vec<_> =
+            self.states.iter().map(|state| usize::from(state.accepting)).collect();
+        let mut sizes = vec![0, 0];
+        classes.iter().for_each(|&class| sizes[class] += 1);
+        let (sources, mut unsettled) = (self.sources(), Vec::from_iter(0..classes.len()));
+        while !unsettled.is_empty() {
+            control.charge(500 * unsettled.len())?;
+            let mut groups = FxHashMap::<_, Vec<usize>>::default();
+            for state in unsettled.drain(..) {
+                groups
+                    .entry((classes[state], self.edges_by_class(state, &classes)))
+                    .or_default()
+                    .push(state);
+            }
+            let mut groups: Vec<_> = groups.into_values().collect();
+            groups.sort_unstable_by_key(|group| (group.len(), group[0]));
+            // Whatever is left of a class, or else its largest group, keeps its number.
+            for group in groups {
+                let class = classes[group[0]];
+                if group.len() < sizes[class] {
+                    sizes[class] -= group.len();
+                    for &state in &group {
+                        classes[state] = sizes.len();
+                        unsettled.extend(sources.get(state));
+                    }
+                    sizes.push(group.len());
+                }
+            }
+            unsettled.sort_unstable();
+            unsettled.dedup();
+        }
+        // Numbered by first member, so that the result does not depend on the order of the splits.
+        let (mut numbers, mut count) = (vec![None; sizes.len()], 0);
+        for class in &mut classes {
+            *class = *numbers[*class].get_or_insert(count);
+            count = count.max(*class + 1);
+        }
+        Ok((classes, count))
+    }
+
     fn edges_by_class(&self, state: usize, classes: &[usize]) -> BTreeMap<usize, Bdd> {
         let mut merged = BTreeMap::<usize, Bdd>::new();
         for (guard, target) in &self.states[state].edges {
@@ -54,14 +85,4 @@ impl Dfa {
         }
         merged
     }
-}
-
-/// Gives equal items equal numbers, and counts the distinct ones.
-fn number<T: Eq + std::hash::Hash>(items: impl Iterator<Item = T>) -> (Vec<usize>, usize) {
-    let mut numbers = FxHashMap::default();
-    let class = |item| {
-        let count = numbers.len();
-        *numbers.entry(item).or_insert(count)
-    };
-    (items.map(class).collect(), numbers.len())
 }

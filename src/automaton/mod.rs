@@ -28,6 +28,5 @@ pub use emptiness::accept_together;
 pub use exact::Translator;
 pub use explicit::{Explicit, Size};
 pub use factor::{Edge, Factor, FactorId, FactorState, StateId, completions};
-pub use lower::{Lowered, Part, lower};
-pub use product::{Product, Refutation};
+pub use product::Product;
 pub use progression::Budget;

@@ -71,7 +71,7 @@ impl Progression for Past {
                 }
                 Ltlf::Final(_) => unreachable!("`final` is a future operator"),
             };
-            alphabet.charge(&value)?;
+            alphabet.charge(value.size())?;
             values.push(value);
         }
         let mut cases = vec![(alphabet.constant(true), vec![Vec::new()])];
@@ -82,7 +82,7 @@ impl Progression for Past {
                 None => {
                     let outcomes =
                         [(values[formula].not(), None), (values[formula].clone(), Some(cell))];
-                    let store = |key: &Key, set: &Option<u32>| {
+                    let store = |_: &mut Alphabet, key: &Key, set: &Option<u32>| {
                         Ok(vec![[&key[0][..], set.as_slice()].concat()])
                     };
                     cases = alphabet.cross(cases.iter(), outcomes.iter(), store)?;

@@ -99,7 +99,7 @@ impl<'t> Product<'t> {
             facts.dedup();
             let all = match &templates[&shape] {
                 Some(template) => States::Explicit(template.instantiate(&letters, &impossible)),
-                None => States::Lazy(Lazy::new(&shape, letters).into()),
+                None => States::Lazy(Lazy::new(&shape, letters, control).into()),
             };
             let mut factor = Factor { states: all, facts, origins: part.origins, is_cyclic: true };
             let first = factor
@@ -107,7 +107,7 @@ impl<'t> Product<'t> {
                 .filter(|&state| factor.remaining(state) < u32::MAX);
             let Some(first) = first else {
                 return if is_lossy(&factor) {
-                    Err(too_complex())
+                    Err(too_complex(control))
                 } else {
                     Ok(Err(Refutation { origins: factor.origins }))
                 };
@@ -198,8 +198,8 @@ impl<'t> Product<'t> {
     }
 
     /// Fails if exhausting this product would not prove that there is no plan.
-    pub fn check_exact(&self) -> Result<()> {
-        if self.factors.iter().any(is_lossy) { Err(too_complex()) } else { Ok(()) }
+    pub fn check_exact(&self, control: &Control) -> Result<()> {
+        if self.factors.iter().any(is_lossy) { Err(too_complex(control)) } else { Ok(()) }
     }
 
     pub fn factor_ids(&self) -> impl Iterator<Item = FactorId> + Clone + use<> {
@@ -265,26 +265,16 @@ impl<'t> Product<'t> {
                 || advance(factor, next)
         })
     }
-
-    /// The states along a plan, the first included, or `None` if it cannot be followed.
-    pub fn replay(&self, start: &[Word], plan: &[ActionId]) -> Option<Vec<Vec<Word>>> {
-        let mut states = vec![start.to_vec()];
-        for &action in plan {
-            let (state, mut next) = (states.last()?, Vec::new());
-            (self.task.actions[action].is_applicable(state)
-                && self.successor(state, action, &mut next))
-            .then_some(())?;
-            states.push(next);
-        }
-        Some(states)
-    }
 }
 
 fn is_lossy(factor: &Factor) -> bool {
     matches!(&factor.states, States::Lazy(lazy) if lazy.is_lossy())
 }
 
-fn too_complex() -> Error {
+fn too_complex(control: &Control) -> Error {
+    if let Err(interruption) = control.check() {
+        return interruption;
+    }
     let limit = super::future::MAX_CONJUNCTIONS;
     Error::unsupported(format!(
         "a state of the goal's automaton has more than the limit of {limit} alternatives"

@@ -10,6 +10,7 @@ use super::ltlf::Tense;
 use super::past::Past;
 use super::shape::Shape;
 use crate::base::bits::Word;
+use crate::base::control::{Cancel, Control};
 use crate::task::Expr;
 
 /// A state of an automaton before minimization. Each translation gives it its own meaning.
@@ -23,7 +24,7 @@ pub type Cases<T> = Vec<(Bdd, T)>;
 pub struct Budget {
     pub states: usize,
     pub edges_per_state: usize,
-    /// BDD nodes made, in all.
+    /// BDD nodes made and obligations compared, in all.
     pub work: usize,
 }
 
@@ -48,11 +49,13 @@ pub enum Scope {
 pub struct Alphabet {
     pub variables: BddVariableSet,
     pub scope: Scope,
+    control: Control,
 }
 
 impl Alphabet {
-    pub fn new(letters: usize, scope: Scope) -> Self {
-        Self { variables: BddVariableSet::new_anonymous(letters as u16), scope }
+    pub fn new(letters: usize, scope: Scope, control: &Control) -> Self {
+        let control = control.child(&Cancel::new());
+        Self { variables: BddVariableSet::new_anonymous(letters as u16), scope, control }
     }
 
     pub fn constant(&self, value: bool) -> Bdd {
@@ -67,11 +70,12 @@ impl Alphabet {
         }
     }
 
-    pub fn charge(&mut self, bdd: &Bdd) -> Result<(), TooLarge> {
+    /// Also fails once the run is to stop. The caller's next look at the clock then tells why.
+    pub fn charge(&mut self, work: usize) -> Result<(), TooLarge> {
         if let Scope::All(budget) = &mut self.scope {
-            budget.work = budget.work.checked_sub(bdd.size()).ok_or(TooLarge)?;
+            budget.work = budget.work.checked_sub(work).ok_or(TooLarge)?;
         }
-        Ok(())
+        self.control.charge(20 * work).map_err(|_| TooLarge)
     }
 
     /// The common refinement of two case distinctions.
@@ -79,22 +83,22 @@ impl Alphabet {
         &mut self,
         left: impl Iterator<Item = &'c (Bdd, A)>,
         right: impl Iterator<Item = &'c (Bdd, B)> + Clone,
-        mut combine: impl FnMut(&A, &B) -> Result<T, TooLarge>,
+        mut combine: impl FnMut(&mut Self, &A, &B) -> Result<T, TooLarge>,
     ) -> Result<Cases<T>, TooLarge> {
         let (mut cases, mut positions) = (Cases::<T>::new(), FxHashMap::default());
         for (left_guard, a) in left {
             for (right_guard, b) in right.clone() {
                 let both = guard::and(left_guard, right_guard);
-                self.charge(&both)?;
+                self.charge(both.size())?;
                 if both.is_false() {
                     continue;
                 }
-                let outcome = combine(a, b)?;
+                let outcome = combine(self, a, b)?;
                 let position = *positions.entry(outcome.clone()).or_insert(cases.len());
                 match cases.get_mut(position) {
                     Some((known, _)) => {
                         *known = guard::or(known, &both);
-                        self.charge(known)?;
+                        self.charge(known.size())?;
                     }
                     None => cases.push((both, outcome)),
                 }

@@ -4,6 +4,7 @@ mod fault;
 mod loss;
 mod neighbourhood;
 pub mod piece;
+mod query;
 pub mod read;
 pub mod shorten;
 pub mod validate;

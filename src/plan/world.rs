@@ -1,5 +1,6 @@
 //! Executing actions on the lifted model. This shares nothing with the grounder, so it can check it.
 
+use super::query::{Query, Signed, is_choice};
 use crate::base::control::Control;
 use crate::base::deep;
 use crate::base::error::{Error, Result};
@@ -28,45 +29,6 @@ pub struct World<'a> {
 
 type Visit<'v> = dyn FnMut(&mut Binding) -> Result<bool> + 'v;
 
-/// A formula or, with `false`, its negation.
-type Signed<'f> = (&'f Formula, bool);
-
-fn is_choice((formula, positive): Signed<'_>) -> bool {
-    matches!(
-        (formula.node(), positive),
-        (Node::Or(_) | Node::Exists(..), true) | (Node::And(_) | Node::Forall(..), false)
-    )
-}
-
-/// A condition as "there are values of these variables for which all these parts hold".
-struct Query<'f> {
-    variables: Vec<&'f Variable>,
-    parts: Vec<Signed<'f>>,
-}
-
-impl<'f> Query<'f> {
-    fn new(mut variables: Vec<&'f Variable>, formula: &'f Formula, positive: bool) -> Self {
-        let (mut pending, mut parts) = (vec![(formula, positive)], Vec::new());
-        while let Some((formula, positive)) = pending.pop() {
-            match (formula.node(), positive) {
-                (Node::Not(body), _) => pending.push((body, !positive)),
-                (Node::And(operands), true) | (Node::Or(operands), false) => {
-                    pending.extend(operands.iter().rev().map(|operand| (operand, positive)));
-                }
-                // Opening a quantifier that has siblings would multiply their solutions.
-                (Node::Exists(more, body), true) | (Node::Forall(more, body), false)
-                    if parts.is_empty() && pending.is_empty() =>
-                {
-                    variables.extend(more);
-                    pending.push((body, positive));
-                }
-                _ => parts.push((formula, positive)),
-            }
-        }
-        Self { variables, parts }
-    }
-}
-
 impl<'a> World<'a> {
     pub fn new(model: &'a Model, init: &[GroundAtom], control: &'a Control) -> Result<Self> {
         let mut world = Self {
@@ -75,7 +37,7 @@ impl<'a> World<'a> {
             relations: vec![Relation::default(); model.predicates.len()],
             now: 0,
         };
-        init.iter().for_each(|atom| drop(world.set(atom, true)));
+        init.iter().for_each(|atom| _ = world.set(atom, true));
         world.derive()?;
         Ok(world)
     }
@@ -241,8 +203,8 @@ impl<'a> World<'a> {
             )?;
         }
         self.now += 1;
-        deletes.iter().for_each(|atom| drop(self.set(atom, false)));
-        adds.iter().for_each(|atom| drop(self.set(atom, true)));
+        deletes.iter().for_each(|atom| _ = self.set(atom, false));
+        adds.iter().for_each(|atom| _ = self.set(atom, true));
         self.derive()
     }
 
@@ -252,7 +214,7 @@ impl<'a> World<'a> {
             self.relations[rule.head]
                 .flips
                 .iter_mut()
-                .for_each(|flips| drop(set_flips(flips, self.now, false)));
+                .for_each(|flips| _ = set_flips(flips, self.now, false));
         }
         let mut ordered = Vec::from_iter(rules);
         ordered.sort_by_key(|rule| predicates[rule.head].stratum);

@@ -35,9 +35,9 @@ pub enum Case {
 impl Case {
     pub fn describe(self) -> &'static str {
         match self {
-            Self::Unconstrained => "case 1",
+            Self::Unconstrained => "case 1: the edge itself forbids nothing",
             Self::SingleStep => "case 2: in one step",
-            Self::Constrained => "case 3",
+            Self::Constrained => "case 3: the constraint holds",
             Self::EnterConstraint => "case 4: the constraint does not hold yet",
         }
     }
@@ -59,6 +59,15 @@ impl Leg {
             && source.edges.len() == 1
             && product.factors[self.factor].explicit().is_some();
         if is_free && source.stay != Expr::False { Expr::True } else { source.stay.clone() }
+    }
+
+    /// The constraint, and the conjuncts that are plain invariants.
+    pub fn full_constraint(self, product: &Product<'_>) -> Expr {
+        let invariants = product.factors.iter().filter_map(|factor| match factor.explicit()? {
+            [only] => Some(only.stay.clone()),
+            _ => None,
+        });
+        Expr::and(invariants.chain([self.constraint(product)]))
     }
 
     pub fn case(self, product: &Product<'_>, start: &[Word]) -> Case {
@@ -170,7 +179,7 @@ impl Subproblem<'_> {
 
     /// The constraint in PDDL syntax, or `None` if this is the whole task.
     pub fn constraint(&self) -> Option<String> {
-        self.leg.map(|leg| self.product.task.facts.show(&leg.constraint(self.product)))
+        self.leg.map(|leg| self.product.task.facts.show(&leg.full_constraint(self.product)))
     }
 
     /// An action as it is written in a plan.

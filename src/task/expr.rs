@@ -1,8 +1,10 @@
 //! Propositional formulas over facts, in negation normal form.
 
-use std::hash::{Hash, Hasher};
+use std::hash::{BuildHasher, Hash, Hasher};
 use std::ops::{Deref, Not};
 use std::sync::Arc;
+
+use rustc_hash::FxBuildHasher;
 
 use super::FactId;
 use crate::base::bits::{self, Word};
@@ -61,31 +63,41 @@ pub enum Expr {
 
 /// The literals in order, then the rest. Its traits are written out to guard the stack.
 #[derive(Debug, Eq)]
-pub struct Operands(Vec<Expr>);
+pub struct Operands {
+    parts: Vec<Expr>,
+    /// Kept, so that hashing every level of a deep formula stays linear.
+    hash: u64,
+}
+
+impl Operands {
+    fn new(parts: Vec<Expr>) -> Arc<Self> {
+        Arc::new(Self { hash: FxBuildHasher.hash_one(&parts), parts })
+    }
+}
 
 impl Deref for Operands {
     type Target = [Expr];
 
     fn deref(&self) -> &[Expr] {
-        &self.0
+        &self.parts
     }
 }
 
 impl PartialEq for Operands {
     fn eq(&self, other: &Self) -> bool {
-        deep(|| self.0 == other.0)
+        self.hash == other.hash && deep(|| self.parts == other.parts)
     }
 }
 
 impl Hash for Operands {
     fn hash<H: Hasher>(&self, state: &mut H) {
-        deep(|| self.0.hash(state));
+        state.write_u64(self.hash);
     }
 }
 
 impl Drop for Operands {
     fn drop(&mut self) {
-        deep(|| self.0.clear());
+        deep(|| self.parts.clear());
     }
 }
 
@@ -131,8 +143,8 @@ impl Expr {
             _ if operands.windows(2).any(clash) => (!all).into(),
             0 => all.into(),
             1 => operands.remove(0),
-            _ if all => Self::And(Arc::new(Operands(operands))),
-            _ => Self::Or(Arc::new(Operands(operands))),
+            _ if all => Self::And(Operands::new(operands)),
+            _ => Self::Or(Operands::new(operands)),
         }
     }
 

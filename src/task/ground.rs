@@ -3,7 +3,8 @@
 use std::sync::{Arc, OnceLock};
 
 use super::axioms::{Axiom, Axioms};
-use super::reachability::{Tuples, explore};
+use super::datalog::Tuples;
+use super::reachability::explore;
 use super::successors::SuccessorGenerator;
 use super::{Action, ConditionalEffect, Expr, Facts, GroundTask, Instantiator, Literal};
 use crate::base::control::{Control, Phase};

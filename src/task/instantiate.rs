@@ -38,7 +38,7 @@ impl<'a, L: FnMut(PredicateId, &[ObjectId], bool) -> Expr> Instantiator<'a, L> {
         self.size += parts;
         match self.is_goal {
             true if self.size > limits::GOAL_ATOMS => Err(too_many_atoms()),
-            false if self.size > 10 * limits::GROUND_SIZE => Err(super::reachability::too_large()),
+            false if self.size > 10 * limits::GROUND_SIZE => Err(super::datalog::too_large()),
             _ => self.control.charge(10 * parts + 10),
         }
     }

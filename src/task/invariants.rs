@@ -45,10 +45,6 @@ impl Mutexes {
         self.groups_of.get(fact.index())
     }
 
-    pub fn are_mutex(&self, a: FactId, b: FactId) -> bool {
-        a != b && self.groups_of(a).iter().any(|group| self.groups_of(b).contains(group))
-    }
-
     /// Whether two of these distinct literals are mutex.
     pub fn contradict(&self, literals: impl Iterator<Item = Literal>) -> bool {
         let facts = literals.filter(|literal| literal.is_positive()).map(Literal::fact);

@@ -2,6 +2,7 @@
 
 mod action;
 mod axioms;
+mod datalog;
 mod expr;
 mod ground;
 mod instantiate;
@@ -13,12 +14,11 @@ mod successors;
 use std::sync::{Arc, OnceLock};
 
 pub use action::{Action, ConditionalEffect};
-pub use axioms::Axiom;
 use axioms::Axioms;
+use datalog::Tuples;
 pub use expr::{Expr, Literal};
 pub use instantiate::Instantiator;
 pub use invariants::Mutexes;
-use reachability::Tuples;
 use successors::SuccessorGenerator;
 
 use crate::base::bits::{self, Word};
@@ -118,7 +118,7 @@ impl GroundTask {
         for atom in atoms {
             match self.facts.lookup(atom.predicate, &atom.arguments) {
                 Expr::Literal(literal) => bits::set(&mut state, literal.fact().index()),
-                Expr::True => drop(statics.insert(atom)),
+                Expr::True => _ = statics.insert(atom),
                 _ => return None,
             }
         }

@@ -38,7 +38,7 @@ impl Outcome {
     pub fn describe(&self) -> &'static str {
         match self {
             Self::Reached { .. } => "solved",
-            Self::Unsolvable => "no subplan from this state",
+            Self::Unsolvable => "no plan from this state",
             Self::Suspended => "suspended",
             Self::Unknown => "the planner gave up",
         }

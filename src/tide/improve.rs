@@ -2,16 +2,18 @@
 
 use std::sync::Arc;
 
-use super::attempt::{Context, Job};
+use super::attempt::{Context, Job, Outcome};
 use super::record::Found;
 use crate::base::control::{Control, Phase};
-use crate::base::error::Result;
+use crate::base::error::{ErrorKind, Result};
 use crate::plan::shorten::shorten;
-use crate::search::{AStarSearch, Answer, Estimate};
+use crate::search::{AStarSearch, Answer, Estimate, Planner};
 
 /// The shortening pass gets this share of the work so far, and what starting a process is worth.
 const SHARE: u64 = 7;
 const BASE_ALLOWANCE: u64 = 60_000;
+/// Allowances double, so no run gets further than this.
+const MAX_ROUNDS: u32 = 30;
 /// The weights of the anytime search, in halves.
 const WEIGHTS: [u64; 5] = [10, 6, 4, 3, 2];
 
@@ -100,7 +102,37 @@ impl Improver<'_> {
             }
             break;
         }
-        self.found.optimal = product.check_exact().is_ok();
+        self.found.optimal = product.check_exact(self.control).is_ok();
+        self.announce(&mut cost, on_plan)
+    }
+
+    /// Local search takes turns with an external planner's optimal search, if it has one.
+    pub fn anytime_with(
+        &mut self,
+        mut optimal: Option<&dyn Planner>,
+        effort: u64,
+        on_plan: &mut dyn FnMut(&Found) -> Result<()>,
+    ) -> Result<()> {
+        let Context { product, relaxation, .. } = self.context;
+        self.shorten(effort)?;
+        on_plan(self.found)?;
+        let mut cost = product.task.cost(&self.found.plan);
+        for attempt in 0..=MAX_ROUNDS {
+            self.shorten_with(relaxation.patience(attempt + 4))?;
+            self.announce(&mut cost, on_plan)?;
+            let Some(planner) = optimal else { continue };
+            let whole =
+                Job { start: product.start.clone(), leg: None, attempt, parking: Arc::default() };
+            match whole.run(Context { planner, ..self.context }, self.control) {
+                Ok(Outcome::Reached { subplan, .. }) if product.task.cost(&subplan) <= cost => {
+                    *self.found = Found { optimal: true, ..Found::whole(subplan, planner.name()) };
+                    break;
+                }
+                Ok(Outcome::Suspended) => {}
+                Err(error) if error.kind() != ErrorKind::Unsupported => return Err(error),
+                _ => optimal = None,
+            }
+        }
         self.announce(&mut cost, on_plan)
     }
 

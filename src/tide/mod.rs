@@ -9,11 +9,12 @@ mod record;
 mod select;
 mod settings;
 mod solve;
+mod story;
 #[cfg(test)]
 mod tests;
 mod traces;
 mod tree;
 
 pub use record::{FailedTrace, Found, Method, Record, Segment, Verdict};
-pub use settings::{EdgeCosts, EdgeInfo, Quality, Settings, Strategy};
+pub use settings::{EdgeInfo, Quality, Settings, Strategy};
 pub use solve::{Engine, Solver};

@@ -22,6 +22,8 @@ const OPAQUE_JOBS: u64 = 3;
 pub struct Engine {
     /// With [`Quality::Optimal`], one that is not embedded must return cheapest plans.
     pub planner: Arc<dyn Planner>,
+    /// An external planner's optimal search, which an anytime run uses in place of the embedded A*.
+    pub optimal: Option<Arc<dyn Planner>>,
     /// Whether its work is counted, and the embedded searches may stand in for it.
     pub is_embedded: bool,
 }
@@ -62,16 +64,21 @@ impl Solver<'_> {
             .search(context, if is_optimal { Strategy::Product } else { settings.strategy })?
         {
             Verdict::Solved(found) => found,
-            Verdict::Unsolvable => return product.check_exact().map(|()| Verdict::Unsolvable),
-            Verdict::Unknown => return Ok(Verdict::Unknown),
+            Verdict::Unsolvable => {
+                return product.check_exact(control).map(|()| Verdict::Unsolvable);
+            }
+            Verdict::Unknown => return control.check().map(|()| Verdict::Unknown),
         };
         let (started, effort) = (Instant::now(), self.effort(relaxation));
         let mut improver = Improver { context, control, found: &mut found };
         let improved = match settings.quality {
             Quality::First => Ok(()),
             Quality::Shortened => improver.shorten(effort),
-            Quality::Anytime => improver.anytime(effort, self.on_plan),
-            Quality::Optimal => product.check_exact().map(|()| found.optimal = true),
+            Quality::Anytime if self.engine.is_embedded => improver.anytime(effort, self.on_plan),
+            Quality::Anytime => {
+                improver.anytime_with(self.engine.optimal.as_deref(), effort, self.on_plan)
+            }
+            Quality::Optimal => product.check_exact(control).map(|()| found.optimal = true),
         };
         self.record.improving = started.elapsed();
         match improved {
@@ -120,7 +127,7 @@ impl Solver<'_> {
                     Meter::new(context.relaxation.patience(whole.attempt + 1), least_per_job);
                 match take_turn(&mut traces, context, settings.jobs, meter, self.record, control)? {
                     Turn::Solved(found) => return Ok(Verdict::Solved(found)),
-                    Turn::Paused => drop(traces.resume_suspended()),
+                    Turn::Paused => _ = traces.resume_suspended(),
                     Turn::Exhausted => uses_traces = traces.resume_suspended(),
                 }
             }

@@ -5,14 +5,14 @@ use std::collections::VecDeque;
 
 use super::attempt::{Context, Job, Outcome};
 use super::choices::choices;
-use super::record::{FailedTrace, Found, Method, Record, Segment};
+use super::record::{FailedTrace, Found, Record};
 use super::select::{HORIZON, Selector, Trace};
 use super::settings::Settings;
+use super::story;
 use super::tree::{NodeId, ROOT, Status, Tree};
 use crate::base::control::Control;
 use crate::base::error::Result;
 use crate::search::{Exploration, Leg};
-use crate::task::Expr;
 
 /// From one node, traces start with an edge of at most this many factors.
 const MAX_FIRST_FACTORS: usize = 12;
@@ -124,13 +124,7 @@ impl<'a> TraceLoop<'a> {
             };
             record.subproblems += 1;
             self.control.narrate(|| {
-                let ((goal, constraint), case) =
-                    (self.describe(leg), leg.case(self.context.product, &job.start));
-                format!(
-                    "subproblem {}: reach {goal}, keeping {constraint} ({})",
-                    record.subproblems,
-                    case.describe()
-                )
+                story::subproblem(self.context.product, record.subproblems, leg, &job.start)
             });
             return Ok(Some((cursor, job)));
         }
@@ -178,11 +172,11 @@ impl<'a> TraceLoop<'a> {
             self.fail(cursor, matches!(outcome, Outcome::Suspended), outcome.describe(), record);
             return Ok(None);
         };
-        self.control.narrate(|| format!("  solved in {} steps", subplan.len()));
+        self.control.narrate(|| format!("  solved, with a subplan of length {}", subplan.len()));
         let earlier = self.tree.status(from, leg);
         let (node, is_new) = self.tree.insert(&end, Some((from, leg)), subplan);
         if self.context.product.is_accepting(&end) {
-            return Ok(Some(self.found(node)));
+            return Ok(Some(story::found(self.context, &self.tree, node)));
         }
         if matches!(earlier, Status::Followed(same) | Status::Diverted(same) if same == node) {
             // Without the cache, this was a prefix being realized again.
@@ -230,7 +224,7 @@ impl<'a> TraceLoop<'a> {
         record.backtracks += 1;
         self.control.update(|progress| progress.backtracks = record.backtracks);
         if record.failed.len() < Record::MAX_FAILED {
-            let (goal, constraint) = self.describe(leg);
+            let (goal, constraint) = story::conditions(self.context.product, leg);
             record.failed.push(FailedTrace {
                 realized: self.tree.nodes[node].depth,
                 goal,
@@ -308,55 +302,9 @@ impl<'a> TraceLoop<'a> {
         Ok(true)
     }
 
-    fn describe(&self, leg: Leg) -> (String, String) {
-        let product = self.context.product;
-        let show = |expr: &Expr| product.task.facts.show(expr);
-        (show(&leg.edge(product).goal), show(&leg.constraint(product)))
-    }
-
     fn announce(&self, trace: &Trace) {
-        self.control.narrate(|| {
-            let leg = |leg: &Leg| {
-                format!(
-                    "{}:{}>{}",
-                    leg.factor.index(),
-                    leg.from.index(),
-                    leg.edge(self.context.product).target.index()
-                )
-            };
-            let legs: Vec<_> = trace.legs.iter().map(leg).collect();
-            let (rank, depth) =
-                (self.selector.costs.rank(trace.tally).0, self.tree.nodes[trace.from].depth);
-            format!("trace of rank {rank:.2}, after {depth} realized edges: {}", legs.join(" "))
-        });
-    }
-
-    fn found(&self, end: NodeId) -> Found {
-        let mut history: Vec<_> = self.tree.history(end).collect();
-        history.reverse();
-        let segment = |&(leg, id): &(Leg, NodeId)| {
-            let ((goal, constraint), node) = (self.describe(leg), &self.tree.nodes[id]);
-            let edge = Some((
-                leg.factor,
-                leg.from,
-                self.context.product.factor_state(self.tree.state(id), leg.factor),
-            ));
-            Segment {
-                edge,
-                goal,
-                constraint,
-                planner: self.context.planner.name().into(),
-                steps: node.subplan.len(),
-                cached: node.is_reused,
-            }
-        };
-        let plan =
-            history.iter().flat_map(|&(_, id)| &self.tree.nodes[id].subplan).copied().collect();
-        Found {
-            plan,
-            method: Method::Traces,
-            segments: history.iter().map(segment).collect(),
-            optimal: false,
-        }
+        let (rank, depth) =
+            (self.selector.costs.rank(trace.tally), self.tree.nodes[trace.from].depth);
+        self.control.narrate(|| story::trace(self.context.product, &trace.legs, rank.0, depth));
     }
 }

@@ -5,8 +5,8 @@ use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use tide_orchestrate::{
-    Answer, Cancel, Error, ErrorKind, Options, Phase, Planner, Quality, Status, Strategy,
-    Subproblem, Task, Validity,
+    Answer, Cancel, Error, ErrorKind, Options, Phase, Planner, Quality, Status, Subproblem, Task,
+    Validity,
 };
 
 use crate::tasks::{BLOCKS, courier, endless, length, solve};
