@@ -70,7 +70,8 @@ pub fn is_eventuality(node: &Ltlf, known: &[bool]) -> bool {
         }
         Ltlf::Until([left, _]) => *left == TRUE,
         Ltlf::Final(_) => true,
-        Ltlf::WeakNext(_) | Ltlf::Release(_) => false,
+        Ltlf::Release([left, right]) => *left == FALSE && known[*right],
+        Ltlf::WeakNext(_) => false,
     }
 }
 
@@ -143,7 +144,8 @@ impl Arena {
     }
 
     pub fn until(&mut self, left: FormulaId, right: FormulaId) -> FormulaId {
-        if self.eventuality[right] || left == FALSE || left == right {
+        let repeats = matches!(self.nodes[right], Ltlf::Until([inner, _]) if inner == left);
+        if self.eventuality[right] || repeats || left == FALSE || left == right {
             return right;
         }
         self.intern(Ltlf::Until([left, right]))
@@ -154,8 +156,8 @@ impl Arena {
         if left == FALSE && matches!(self.nodes[right], Ltlf::Next(_)) {
             return FALSE;
         }
-        let is_always = matches!(self.nodes[right], Ltlf::Release([FALSE, _]));
-        if matches!(right, TRUE | FALSE) || is_always || left == TRUE || left == right {
+        let repeats = matches!(self.nodes[right], Ltlf::Release([inner, _]) if inner == FALSE || inner == left);
+        if matches!(right, TRUE | FALSE) || repeats || left == TRUE || left == right {
             return right;
         }
         self.intern(Ltlf::Release([left, right]))

@@ -1,5 +1,6 @@
 //! The main command: plan, and print the result.
 
+use std::panic::{self, AssertUnwindSafe};
 use std::path::Path;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -36,7 +37,9 @@ impl Results {
 
 pub fn run(args: &PlanArgs) -> Result<u8> {
     let mut results = Results::default();
-    let error = solve(args, &mut results).err();
+    // Even after a panic, `--json` gets its one object, and a script a documented exit code.
+    let guarded = panic::catch_unwind(AssertUnwindSafe(|| solve(args, &mut results)));
+    let error = guarded.unwrap_or_else(|_| Err(Error::internal("the program panicked"))).err();
     emergency::stand_down();
     output::print(&results.standard_output(args.output.json, error.as_ref()))?;
     error.map_or(Ok(exit::of_status(results.outcome.status)), Err)
