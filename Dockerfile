@@ -4,8 +4,8 @@
 # The comparison with Plan4Past (docs/benchmarks.md):
 #   docker build --target compare -t tide-compare .
 
-ARG BUILDER_IMAGE=docker.io/library/rust:1-bookworm
-ARG RUNTIME_IMAGE=docker.io/library/debian:bookworm-slim
+ARG BUILDER_IMAGE=rust:1-bookworm
+ARG RUNTIME_IMAGE=debian:bookworm-slim
 
 FROM ${BUILDER_IMAGE} AS builder
 WORKDIR /build

@@ -1,4 +1,4 @@
-//! The `--json` result. Fields are only ever added; `docs/output.md` describes them.
+//! The `--json` result. Fields are only ever added; `docs/command-line.md` describes them.
 
 use std::time::Duration;
 

@@ -1,4 +1,4 @@
-"""The tests run in an environment made from scripts/comparison/requirements-dev.txt."""
+"""The tests run in an environment made from tests/requirements.txt."""
 
 import csv
 import os

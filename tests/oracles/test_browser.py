@@ -1,4 +1,4 @@
-"""Reports and drawings as headless Chromium lays them out. TIDE_ORCHESTRATE names the binary."""
+"""Reports and drawings as headless Chromium lays them out. TIDE_BINARY names the binary."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-BINARY = os.environ["TIDE_ORCHESTRATE"]
+BINARY = os.environ["TIDE_BINARY"]
 ROOT = Path(__file__).parents[2]
 ERRAND = [ROOT / "examples/errand/domain.pddl", ROOT / "examples/errand/problem.pddl"]
 HOSTILE = "<img/src=x></svg><script>&amp\"'"

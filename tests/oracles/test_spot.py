@@ -1,6 +1,6 @@
 """The `automaton` command against Spot's translation, on seeded random formulas.
 
-TIDE_ORCHESTRATE names the binary. SPOT_FORMULAS sets how many formulas are tried.
+TIDE_BINARY names the binary. SPOT_FORMULAS sets how many formulas are tried.
 """
 
 from __future__ import annotations
@@ -15,7 +15,7 @@ from dataclasses import dataclass
 import pytest
 import spot
 
-BINARY = os.environ["TIDE_ORCHESTRATE"]
+BINARY = os.environ["TIDE_BINARY"]
 FORMULAS = int(os.environ.get("SPOT_FORMULAS", "300"))
 ATOMS = "abc"
 LETTERS = [frozenset(true) for n in range(4) for true in itertools.combinations(ATOMS, n)]

@@ -1,4 +1,4 @@
-"""The progress line, on a pseudo-terminal and on a pipe. TIDE_ORCHESTRATE names the binary."""
+"""The progress line, on a pseudo-terminal and on a pipe. TIDE_BINARY names the binary."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pytest
 
-BINARY = os.environ["TIDE_ORCHESTRATE"]
+BINARY = os.environ["TIDE_BINARY"]
 ROOT = Path(__file__).parents[2]
 LINE = r"\d\.\ds [a-z ]+: \d/2 conjuncts, \d+ states?, \d+ backtracks?"
 ERASE = "\x1b[2K"
