@@ -70,7 +70,9 @@ impl Lookahead {
             subproblem.control.charge(4 * achievers.len())?;
             let mut substitutes =
                 achievers.iter().filter_map(|&operator| graph.roles[operator].action());
-            if !relaxation.holds(pending[at].purpose, &self.state)
+            if !relaxation
+                .literal(pending[at].purpose)
+                .is_some_and(|literal| literal.holds(&self.state))
                 && substitutes.any(|action| self.take(subproblem, action))
             {
                 pending.remove(at);

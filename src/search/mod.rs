@@ -21,6 +21,7 @@ mod regression;
 mod relaxation;
 mod space;
 mod subproblem;
+mod width;
 
 pub use additive::UNREACHED;
 pub use astar::{AStar, AStarSearch, Estimate};

@@ -2,6 +2,7 @@
 
 use super::exploration::Exploration;
 use super::greedy::{Greedy, Guidance};
+use super::width::Width;
 use super::{Answer, Planner, Subproblem, agenda};
 use crate::base::error::Result;
 
@@ -14,27 +15,46 @@ impl Planner for Native {
 
     fn solve(&self, subproblem: &Subproblem<'_>) -> Result<Answer> {
         let exploration = &mut Exploration::new(subproblem.product, subproblem.relaxation);
-        let (patience, parked) = (subproblem.patience(), subproblem.parking.take::<Greedy>());
-        if parked.is_none() && subproblem.leg.is_some() {
-            if let Some(plan) = agenda::solve(subproblem, exploration)? {
-                return Ok(Answer::Plan(plan));
-            }
-            let answer = Greedy::new(subproblem, Guidance::Plain).run(
-                subproblem,
-                exploration,
-                patience / 2,
-            )?;
-            if answer != Answer::Suspended {
-                return Ok(answer);
-            }
+        if subproblem.leg.is_some() {
+            solve_edge(subproblem, exploration)
+        } else {
+            solve_whole(subproblem, exploration)
         }
-        // For a classical goal the only edge is the whole task, so the two had better differ.
-        let guidance = if subproblem.leg.is_some() { Guidance::Rich } else { Guidance::Hasty };
-        let mut search = parked.unwrap_or_else(|| Greedy::new(subproblem, guidance));
-        let answer = search.run(subproblem, exploration, patience)?;
-        if answer == Answer::Suspended {
-            subproblem.parking.park(search);
-        }
-        Ok(answer)
     }
+}
+
+fn solve_edge(subproblem: &Subproblem<'_>, exploration: &mut Exploration<'_>) -> Result<Answer> {
+    let (patience, parked) = (subproblem.patience(), subproblem.parking.take::<Greedy>());
+    if parked.is_none() {
+        if let Some(plan) = agenda::solve(subproblem, exploration)? {
+            return Ok(Answer::Plan(plan));
+        }
+        let answer =
+            Greedy::new(subproblem, Guidance::Plain).run(subproblem, exploration, patience / 2)?;
+        if answer != Answer::Suspended {
+            return Ok(answer);
+        }
+    }
+    let mut search = parked.unwrap_or_else(|| Greedy::new(subproblem, Guidance::Rich));
+    let answer = search.run(subproblem, exploration, patience)?;
+    if answer == Answer::Suspended {
+        subproblem.parking.park(search);
+    }
+    Ok(answer)
+}
+
+/// For a classical goal the only edge is the whole task, so these searches are unlike that one.
+fn solve_whole(subproblem: &Subproblem<'_>, exploration: &mut Exploration<'_>) -> Result<Answer> {
+    let (mut greedy, mut width) = match subproblem.parking.take() {
+        Some(searches) => searches,
+        None => (Greedy::new(subproblem, Guidance::Hasty), Width::new(subproblem, exploration)?),
+    };
+    let mut answer = greedy.run(subproblem, exploration, subproblem.patience())?;
+    if answer == Answer::Suspended {
+        answer = width.run(subproblem, subproblem.patience())?;
+    }
+    if answer == Answer::Suspended {
+        subproblem.parking.park((greedy, width));
+    }
+    Ok(answer)
 }

@@ -158,9 +158,9 @@ impl Relaxation {
         self.nodes[literal.index()]
     }
 
-    /// Whether the node is a literal that holds in `state`.
-    pub fn holds(&self, node: NodeId, state: &[Word]) -> bool {
-        self.literals.get(node.index()).is_some_and(|literal| literal.holds(state))
+    /// The literal of the task that a node stands for, if any.
+    pub fn literal(&self, node: NodeId) -> Option<Literal> {
+        self.literals.get(node.index()).copied()
     }
 
     /// Visits the nodes that hold in a product state.

@@ -2,14 +2,12 @@
 
 use rustc_hash::FxHashMap;
 
-use super::expr::Expr;
-use super::instantiate::Instantiator;
 use super::join::{Clause, Column, IndexNumbers, Join, Pattern, Step};
 use crate::base::control::Control;
 use crate::base::error::{Error, Result};
 use crate::base::lists::Interner;
 use crate::base::{deep, limits};
-use crate::pddl::{Binding, Model, ObjectId, PredicateId, Term};
+use crate::pddl::{Binding, Formula, Model, Node, ObjectId, Term, each_binding};
 
 /// The rows of one relation.
 pub type Tuples = Interner<ObjectId>;
@@ -203,18 +201,51 @@ impl<'a> Engine<'a> {
                 go_on(matches)
             }),
             Step::Filter(formula) => {
-                let hopeful = |predicate: PredicateId, arguments: &[ObjectId], positive| {
-                    let changes = !self.model.predicates[predicate].is_static();
-                    Expr::from(
-                        changes || self.tuples[predicate].find(arguments).is_some() == positive,
-                    )
+                if self.may_hold(formula, true, &mut matches.binding, &mut matches.key)? {
+                    go_on(matches)
+                } else {
+                    Ok(())
+                }
+            }
+        }
+    }
+
+    /// False only if static atoms and equalities alone rule the formula, or its negation, out.
+    fn may_hold(
+        &self,
+        formula: &Formula,
+        positive: bool,
+        binding: &mut Binding,
+        key: &mut Vec<ObjectId>,
+    ) -> Result<bool> {
+        let all = matches!(formula.node(), Node::And(_) | Node::Forall(..)) == positive;
+        let mut inner = |part: &Formula, positive, binding: &mut Binding| {
+            deep(|| self.may_hold(part, positive, binding, key))
+        };
+        match formula.node() {
+            Node::Atom(atom) if self.model.predicates[atom.predicate].is_static() => {
+                Ok(self.tuples[atom.predicate].find(atom.bind(binding, key)).is_some() == positive)
+            }
+            Node::Atom(_) | Node::Temporal(..) => Ok(true),
+            Node::Equal(left, right) => {
+                Ok((left.value(binding) == right.value(binding)) == positive)
+            }
+            Node::Not(body) => inner(body, !positive, binding),
+            Node::And(parts) | Node::Or(parts) => {
+                for part in parts {
+                    if inner(part, positive, binding)? != all {
+                        return Ok(!all);
+                    }
+                }
+                Ok(all)
+            }
+            Node::Forall(variables, body) | Node::Exists(variables, body) => {
+                let undecided = &mut |binding: &mut Binding| {
+                    self.control
+                        .charge(10)
+                        .and_then(|()| Ok(inner(body, positive, binding)? == all))
                 };
-                let value = Instantiator::for_task(hopeful, self.control).expr(
-                    formula,
-                    true,
-                    &mut matches.binding,
-                )?;
-                if value == Expr::False { Ok(()) } else { go_on(matches) }
+                Ok(each_binding(variables, binding, undecided)? == all)
             }
         }
     }

@@ -19,7 +19,7 @@ impl Pattern<'_> {
 }
 
 /// When `body` is reachable and no filter is false for static reasons, so are the `heads`.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Clause<'a> {
     pub variables: Vec<&'a Variable>,
     pub body: Vec<Pattern<'a>>,

@@ -135,8 +135,10 @@ impl Solver<'_> {
                 control.enter(Phase::Product);
                 control.narrate(|| "searching the product of domain and automaton".into());
                 self.record.subproblems += u64::from(whole.attempt == 0);
-                // Once the traces have run out, nothing is gained by stopping.
-                whole.attempt = if uses_traces { whole.attempt } else { whole.attempt.max(30) };
+                // Once the traces have run out, a subprocess gains nothing by being started anew.
+                if !uses_traces && !self.engine.is_embedded {
+                    whole.attempt = whole.attempt.max(30);
+                }
                 let outcome = whole.run(context, control)?;
                 control.narrate(|| format!("  {}", outcome.describe()));
                 match outcome {

@@ -243,7 +243,7 @@ impl<'a> TraceLoop<'a> {
         (link.status, link.parking) = (Status::Failed, Default::default());
         let mut siblings =
             self.tree.nodes[node].options.iter().filter(|option| option.factor == leg.factor);
-        self.tree.nodes[node].is_abandoned =
+        self.tree.nodes[node].is_abandoned |=
             siblings.all(|&option| self.tree.status(node, option) == Status::Failed);
         if let Some((parent, leg)) = self.tree.nodes[node].parent {
             self.seek_other_end(parent, leg);
