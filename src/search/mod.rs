@@ -21,6 +21,8 @@ mod regression;
 mod relaxation;
 mod space;
 mod subproblem;
+#[cfg(test)]
+mod tests;
 mod width;
 
 pub use additive::UNREACHED;

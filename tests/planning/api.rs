@@ -170,3 +170,15 @@ fn edge_costs_steer_the_choice_of_trace() {
         assert_eq!(first_step(goal, "(here yard)"), "(walk depot hall)", "{goal}");
     }
 }
+
+#[test]
+fn an_anytime_run_ends_with_the_external_planners_optimal_plan() {
+    let install = std::process::Command::new(env!("CARGO_BIN_EXE_tide-orchestrate"))
+        .args(["planners", "install"])
+        .output();
+    assert!(install.unwrap().status.success());
+    let options = Options::new().planner_named("fd-lama-sas").quality(Quality::Anytime);
+    let plan =
+        solve(&courier(), "F here_pit & F here_lab & F carrying_crate", &options).plan.unwrap();
+    assert_eq!((plan.cost(), plan.is_optimal()), (7, true));
+}
