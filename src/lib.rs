@@ -118,7 +118,7 @@ mod task;
 
 mod automaton;
 
-mod plan;
+mod check;
 
 mod search;
 
@@ -126,16 +126,23 @@ mod external;
 
 mod tide;
 
+mod forever;
+
+mod policy;
+
 mod api;
 
 mod explain;
 
 mod report;
 
+#[cfg(test)]
+mod differential;
+
 #[doc(hidden)]
 pub mod cli;
 
-pub use api::{Goal, Options, Outcome, Plan, State, Stats, Status, Task, Validity};
+pub use api::{Goal, Options, Outcome, Plan, Policy, State, Stats, Status, Task, Validity};
 pub use base::control::{Cancel, Phase, Progress};
 pub use base::error::{Error, ErrorKind};
 pub use search::{Answer, Planner, SearchState, Subproblem};

@@ -25,6 +25,8 @@ pub struct Options {
     pub(crate) planner_name: String,
     pub(crate) custom_planner: Option<Arc<dyn Planner>>,
     pub(crate) external: external::Setup,
+    pub(crate) forever: bool,
+    pub(crate) strong: bool,
     pub(crate) deviation_threshold: u64,
     pub(crate) on_plan: Option<PlanWatcher>,
 }
@@ -39,6 +41,8 @@ impl Default for Options {
             external: external::Setup::default(),
             deviation_threshold: DEVIATION_THRESHOLD,
             on_plan: None,
+            forever: false,
+            strong: false,
         }
     }
 }
@@ -128,8 +132,7 @@ impl Options {
     }
 
     pub(crate) fn engine(&self, calls: &Arc<AtomicU64>) -> Result<Engine> {
-        let embedded =
-            |planner: Arc<dyn Planner>| Ok(Engine { planner, optimal: None, is_embedded: true });
+        let embedded = |planner: Arc<dyn Planner>| Ok(Engine::Embedded(planner));
         match (&self.custom_planner, &self.external.command, &*self.planner_name) {
             (Some(planner), ..) => embedded(planner.clone()),
             (None, None, "native") => embedded(Arc::new(Native)),
@@ -142,11 +145,7 @@ impl Options {
                     external::planner(name, &self.external, optimal, calls.clone())
                 });
                 let optimal = if quality == Quality::Anytime { make(true).ok() } else { None };
-                Ok(Engine {
-                    planner: make(quality == Quality::Optimal)?,
-                    optimal,
-                    is_embedded: false,
-                })
+                Ok(Engine::External { planner: make(quality == Quality::Optimal)?, optimal })
             }
         }
     }

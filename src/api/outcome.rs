@@ -3,6 +3,7 @@
 use std::fmt;
 use std::time::Duration;
 
+use super::policy::Policy;
 use crate::base::error::Error;
 use crate::tide::{FailedTrace, Found};
 
@@ -31,6 +32,8 @@ pub struct Plan {
     pub(crate) steps: Vec<String>,
     pub(crate) cost: u64,
     pub(crate) has_costs: bool,
+    /// The position of the first step that repeats for ever.
+    pub(crate) loop_start: Option<usize>,
     pub(crate) found: Found,
 }
 
@@ -53,7 +56,12 @@ impl Plan {
 
 impl fmt::Display for Plan {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.steps.iter().try_for_each(|step| writeln!(f, "{step}"))?;
+        for (at, step) in self.steps.iter().enumerate() {
+            if self.loop_start == Some(at) {
+                writeln!(f, "; loop")?;
+            }
+            writeln!(f, "{step}")?;
+        }
         writeln!(
             f,
             "; cost = {} ({} cost)",
@@ -99,6 +107,8 @@ pub struct Outcome {
     pub status: Status,
     /// The plan, exactly if the status is [`Status::Solved`].
     pub plan: Option<Plan>,
+    /// In place of a plan, if actions have several outcomes.
+    pub policy: Option<Policy>,
     /// What the run took.
     pub stats: Stats,
     /// For an unsolvable task, the conjunct to blame, where that is known without further work.

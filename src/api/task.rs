@@ -10,11 +10,11 @@ use crate::base::bits::Word;
 use crate::base::control::Control;
 use crate::base::error::{Error, Result};
 use crate::base::source::Source;
+use crate::check::read::read;
+use crate::check::validate::validate;
 use crate::logic::{self, AtomMap};
-use crate::pddl::{self, GroundAtom, Model, write};
-use crate::plan::read::read;
-use crate::plan::validate::validate;
-use crate::task::GroundTask;
+use crate::pddl::{self, Model, Snapshot, write};
+use crate::task::{Extras, GroundTask};
 
 /// A domain and a problem. It is grounded by the first run that needs it, and never again.
 ///
@@ -36,7 +36,7 @@ pub struct Goal {
 #[derive(Clone)]
 pub struct State {
     model: Arc<Model>,
-    atoms: Vec<GroundAtom>,
+    snapshot: Snapshot,
 }
 
 /// The result of [`Task::validate`].
@@ -60,7 +60,7 @@ pub enum Validity {
 impl State {
     /// The atoms that hold, static ones included and derived ones not, each as `(name object …)`.
     pub fn atoms(&self) -> Vec<String> {
-        self.atoms.iter().map(|atom| write::ground_atom(&self.model, atom)).collect()
+        self.snapshot.atoms.iter().map(|atom| write::ground_atom(&self.model, atom)).collect()
     }
 }
 
@@ -98,16 +98,15 @@ impl Task {
 
     /// The problem's `:init`.
     pub fn initial_state(&self) -> State {
-        State { model: self.model.clone(), atoms: self.model.init.clone() }
+        State { model: self.model.clone(), snapshot: self.model.init.clone() }
     }
 
     /// The state in which exactly these atoms hold, as if they were the problem's `:init`.
     pub fn state<S: AsRef<str>>(&self, atoms: impl IntoIterator<Item = S>) -> Result<State> {
         let atom = |text: S| pddl::parse_atom(&self.model, &Source::new("state", text.as_ref())?);
-        Ok(State {
-            model: self.model.clone(),
-            atoms: atoms.into_iter().map(atom).collect::<Result<_>>()?,
-        })
+        let atoms = atoms.into_iter().map(atom).collect::<Result<_>>()?;
+        let snapshot = Snapshot { atoms, values: self.model.init.values.clone() };
+        Ok(State { model: self.model.clone(), snapshot })
     }
 
     /// The state after some steps, each written `(name object …)`. Fails if one does not apply.
@@ -119,10 +118,10 @@ impl Task {
             logic::Goal::default(),
             Control::default(),
         );
-        let execution = validate(&self.model, &state.atoms, &goal, &steps, &control)?;
+        let execution = validate(&self.model, &state.snapshot, &goal, &steps, &control)?;
         match execution.fault {
             Some(fault) => Err(Error::input(fault.describe(&self.model, &goal, &steps))),
-            None => Ok(State { model: self.model.clone(), atoms: execution.world.atoms() }),
+            None => Ok(State { model: self.model.clone(), snapshot: execution.world.snapshot() }),
         }
     }
 
@@ -141,7 +140,7 @@ impl Task {
         self.check_owns(&goal.model)?;
         let (control, mut outcome) =
             (Control::start(options.supervision.clone()), Outcome::default());
-        Run { task: self, start: &start.atoms, goal: &goal.goal, options, control: &control }
+        Run { task: self, start: &start.snapshot, goal: &goal.goal, options, control: &control }
             .execute(&mut outcome)?;
         Ok(outcome)
     }
@@ -167,33 +166,36 @@ impl Task {
         }
     }
 
-    /// A ground task that covers `start`, and `start` as a state of it.
+    /// A ground task that covers `start` and `goal`, and `start` as a state of it.
     pub(crate) fn grounded(
         &self,
-        start: &[GroundAtom],
+        start: &Snapshot,
+        goal: &logic::Goal,
         control: &Control,
     ) -> Result<(Arc<GroundTask>, Vec<Word>)> {
+        let extras = Extras::of(goal.formulas(), control)?;
         // The lock is not held while grounding, so that no run waits past its own limits.
         let cache = || self.ground.lock().unwrap_or_else(PoisonError::into_inner);
-        let known = cache().clone();
+        let fits = |known: &Arc<GroundTask>| {
+            known.extras.covers(&extras) && known.extras.is_empty() == extras.is_empty()
+        };
+        let known = cache().clone().filter(fits);
         let shared = match known {
             Some(shared) => shared,
             None => {
-                let fresh = Arc::new(GroundTask::ground(self.model.clone(), control)?);
-                cache().get_or_insert(fresh).clone()
+                let fresh = GroundTask::ground(self.model.clone(), extras.clone(), control)?;
+                cache().insert(Arc::new(fresh)).clone()
             }
         };
-        if let Some(state) = if start == self.model.init {
+        if let Some(state) = if *start == self.model.init {
             Some(shared.init.clone())
         } else {
-            shared.state_of(start)
+            shared.state_of(start)?
         } {
             return Ok((shared, state));
         }
-        let own = GroundTask::ground(
-            Arc::new(Model { init: start.to_vec(), ..Model::clone(&self.model) }),
-            control,
-        )?;
+        let model = Model { init: start.clone(), ..Model::clone(&self.model) };
+        let own = GroundTask::ground(Arc::new(model), extras, control)?;
         let state = own.init.clone();
         Ok((Arc::new(own), state))
     }

@@ -13,7 +13,7 @@ use super::shape::{Letters, Shape};
 use crate::base::control::Control;
 use crate::base::error::Result;
 use crate::logic::{Conjunct, Goal};
-use crate::pddl::{GroundAtom, Model, ObjectId, PredicateId};
+use crate::pddl::{GroundAtom, Leaf, Model, Proposition, Snapshot};
 use crate::task::{Expr, FactId, Literal};
 
 /// How much larger than the limit an automaton may be before its last minimization.
@@ -31,8 +31,8 @@ pub struct Translator<'a> {
     /// The static atoms that hold, if static atoms are to be replaced by their values.
     statics: Option<FxHashSet<&'a GroundAtom>>,
     /// What the facts in the guards stand for.
-    pub atoms: Vec<GroundAtom>,
-    numbers: FxHashMap<GroundAtom, FactId>,
+    pub atoms: Vec<Proposition>,
+    numbers: FxHashMap<Proposition, FactId>,
     control: &'a Control,
 }
 
@@ -43,8 +43,8 @@ impl<'a> Translator<'a> {
     }
 
     /// Atoms that no action changes keep their value in `init`.
-    pub fn with_statics(model: &'a Model, init: &'a [GroundAtom], control: &'a Control) -> Self {
-        let statics = init.iter().filter(|atom| model.predicates[atom.predicate].is_static());
+    pub fn with_statics(model: &'a Model, init: &'a Snapshot, control: &'a Control) -> Self {
+        let statics = init.atoms.iter().filter(|atom| model.predicates[atom.predicate].is_static());
         Self { statics: Some(statics.collect()), ..Self::free(model, control) }
     }
 
@@ -84,18 +84,18 @@ impl<'a> Translator<'a> {
 
     fn lower(&mut self, conjuncts: &[Conjunct]) -> Result<Lowered> {
         let Self { model, statics, atoms, numbers, control } = self;
-        let lookup = |predicate: PredicateId, arguments: &[ObjectId], positive: bool| {
-            let atom = GroundAtom { predicate, arguments: arguments.to_vec() };
-            if let Some(holding) = statics.as_ref()
-                && model.predicates[predicate].is_static()
+        let lookup = |leaf: Leaf<'_>| {
+            let proposition = leaf.to_proposition();
+            if let (Some(holding), Proposition::Atom(atom)) = (statics.as_ref(), &proposition)
+                && model.predicates[atom.predicate].is_static()
             {
-                return Expr::from(holding.contains(&atom) == positive);
+                return Ok(Expr::from(holding.contains(atom)));
             }
-            let fact = numbers.entry(atom).or_insert_with_key(|atom| {
+            let fact = numbers.entry(proposition).or_insert_with_key(|atom| {
                 atoms.push(atom.clone());
                 FactId::new(atoms.len() - 1)
             });
-            Literal::new(*fact, positive).into()
+            Ok(Literal::new(*fact, true).into())
         };
         lower(&Goal { conjuncts: conjuncts.to_vec() }, lookup, control)
     }

@@ -9,7 +9,7 @@ use crate::base::bits;
 use crate::base::control::Control;
 use crate::base::error::Result;
 use crate::logic::evaluate::Trace;
-use crate::pddl::GroundAtom;
+use crate::pddl::Proposition;
 use crate::task::{Expr, FactId};
 
 /// Live states, and the edges between them.
@@ -91,9 +91,8 @@ impl Explicit {
     }
 
     /// The state after each state of the trace has been read.
-    pub fn run(&self, trace: &impl Trace, atoms: &[GroundAtom]) -> Vec<usize> {
-        let timeline =
-            |fact: FactId| (fact, trace.timeline(atoms[fact].predicate, &atoms[fact].arguments));
+    pub fn run(&self, trace: &impl Trace, atoms: &[Proposition]) -> Vec<usize> {
+        let timeline = |fact: FactId| (fact, trace.timeline(atoms[fact].as_leaf()));
         let timelines: Vec<_> = self.facts().into_iter().map(timeline).collect();
         let (mut letter, mut state) = (vec![0; bits::words_for(atoms.len())], 0);
         let read = |at: usize| {

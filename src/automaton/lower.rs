@@ -5,8 +5,8 @@ use crate::base::control::Control;
 use crate::base::deep;
 use crate::base::error::{ErrorKind, Result};
 use crate::logic::{Goal, Reading};
-use crate::pddl::{Binding, Formula, Node, ObjectId, Operator, PredicateId, each_binding};
-use crate::task::{Expr, Instantiator};
+use crate::pddl::{Binding, Formula, Leaf, Node, Operator, each_binding};
+use crate::task::{Expr, Instantiator, Lookup};
 
 /// A ground conjunct.
 #[derive(Clone)]
@@ -22,10 +22,10 @@ pub struct Lowered {
     pub parts: Vec<Part>,
 }
 
-/// One part for each conjunct of the goal. `lookup` gives a ground atom or its negation.
+/// One part for each conjunct of the goal.
 pub fn lower(
     goal: &Goal,
-    lookup: impl FnMut(PredicateId, &[ObjectId], bool) -> Expr,
+    lookup: impl FnMut(Leaf<'_>) -> Result<Expr>,
     control: &Control,
 ) -> Result<Lowered> {
     let mut lowering =
@@ -53,7 +53,7 @@ struct Lowering<'a, L> {
     instantiator: Instantiator<'a, L>,
 }
 
-impl<L: FnMut(PredicateId, &[ObjectId], bool) -> Expr> Lowering<'_, L> {
+impl<L: Lookup> Lowering<'_, L> {
     fn formula(
         &mut self,
         formula: &Formula,

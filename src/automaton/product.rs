@@ -1,6 +1,7 @@
 //! The product of a ground task and the factors of its goal.
 
 use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use rustc_hash::FxHashMap;
 
@@ -8,6 +9,7 @@ use super::dfa::Dfa;
 use super::factor::{Factor, FactorId, StateId, States, Template};
 use super::lazy::Lazy;
 use super::lower::{Lowered, lower};
+use super::partial::{PartialState, Pattern, Restrictions};
 use super::progression::Budget;
 use super::relevance::relevant_actions;
 use super::shape::{Letters, Shape};
@@ -16,6 +18,8 @@ use crate::base::control::{Control, Phase};
 use crate::base::error::{Error, Result};
 use crate::base::lists::Lists;
 use crate::logic::Goal;
+use crate::pddl::Cost;
+use crate::task::numeric::value;
 use crate::task::{Action, ActionId, Expr, GroundTask, Mutexes};
 
 /// Where a factor's state is kept in a product state.
@@ -39,7 +43,9 @@ pub struct Product<'t> {
     pub goal: Goal,
     /// The conjuncts that the start state does not settle.
     pub factors: Vec<Factor>,
+    /// Every state that is planned from must be reachable from this one.
     pub start: Vec<Word>,
+    pub restrictions: Restrictions,
     fields: Vec<Field>,
     /// The factors that read each fact, and the facts that any does.
     readers: Lists<FactorId>,
@@ -51,6 +57,9 @@ pub struct Product<'t> {
     relevant: Vec<bool>,
     step_work: usize,
     mutexes: OnceLock<Mutexes>,
+    /// Whether a step was left out because a number overflowed, and whether a cost was rounded.
+    has_overflowed: AtomicBool,
+    has_rounded: AtomicBool,
 }
 
 impl<'t> Product<'t> {
@@ -72,7 +81,7 @@ impl<'t> Product<'t> {
         control: &Control,
     ) -> Result<Result<Self, Refutation>> {
         control.enter(Phase::Automaton);
-        let mut lowered = lower(goal, task.facts.signed_lookup(), control)?;
+        let mut lowered = lower(goal, |leaf| task.facts.resolve(leaf), control)?;
         lowered.split();
         let Lowered { arena, parts } = lowered;
         let mutexes = OnceLock::new();
@@ -162,7 +171,10 @@ impl<'t> Product<'t> {
             restless: having(|state| state.restless),
             demanding: having(|state| !state.accepting),
             relevant: relevant_actions(task, &factors),
+            restrictions: Restrictions::default(),
             step_work: 0,
+            has_overflowed: false.into(),
+            has_rounded: false.into(),
             mutexes,
             factors,
         };
@@ -199,7 +211,48 @@ impl<'t> Product<'t> {
 
     /// Fails if exhausting this product would not prove that there is no plan.
     pub fn check_exact(&self, control: &Control) -> Result<()> {
+        if self.has_overflowed.load(Relaxed) {
+            return Err(value::overflow());
+        }
         if self.factors.iter().any(is_lossy) { Err(too_complex(control)) } else { Ok(()) }
+    }
+
+    /// Why a plan of least [`cost`](Self::cost) need not have the best metric, if that is so.
+    pub fn cost_doubt(&self) -> Option<&'static str> {
+        let rounded = self
+            .has_rounded
+            .load(Relaxed)
+            .then_some("a computed cost is negative or has too many digits");
+        self.task.objective.doubt.or(rounded)
+    }
+
+    /// What an applicable action costs in `state`. It is at least the action's own `cost`.
+    #[inline]
+    pub fn step_cost(&self, state: &[Word], action: ActionId) -> Cost {
+        let (cost, is_exact) = self.task.step_cost(action, state);
+        if !is_exact {
+            self.has_rounded.store(true, Relaxed);
+        }
+        cost
+    }
+
+    /// What a plan from `start` costs.
+    pub fn cost(&self, start: &[Word], plan: &[ActionId]) -> Cost {
+        let actions = plan.iter().map(|&action| &self.task.actions[action]);
+        if actions.clone().all(|action| action.surcharges().is_empty()) {
+            return actions.map(|action| action.cost).sum();
+        }
+        let (mut state, mut next, mut total) = (start.to_vec(), Vec::new(), 0);
+        for &action in plan {
+            total += self.step_cost(&state, action);
+            self.successor(&state, action, &mut next);
+            std::mem::swap(&mut state, &mut next);
+        }
+        total
+    }
+
+    pub fn automaton_states(&self) -> u64 {
+        self.factors.iter().map(|factor| factor.state_count() as u64).sum()
     }
 
     pub fn factor_ids(&self) -> impl Iterator<Item = FactorId> + Clone + use<> {
@@ -228,6 +281,30 @@ impl<'t> Product<'t> {
         self.unfinished(state).next().is_none()
     }
 
+    /// Whether a plan may end here.
+    pub fn is_goal(&self, state: &[Word]) -> bool {
+        self.is_accepting(state) || self.restrictions.is_haven(state)
+    }
+
+    pub fn pattern(&self, states: &PartialState) -> Pattern {
+        let mut pattern = Pattern::default();
+        for literal in &states.literals {
+            let (fact, value) = (literal.fact().index(), Word::from(literal.is_positive()));
+            pattern.require(fact / 64, 1 << (fact % 64), value << (fact % 64));
+        }
+        for &(factor, state) in &states.automata {
+            let Field { word, shift, mask } = self.fields[factor];
+            pattern.require(word, mask << shift, (state.index() as Word) << shift);
+        }
+        for &(variable, number) in &states.values {
+            let mut words = [0; value::WORDS];
+            value::store(&mut words, number);
+            let positions = self.task.facts.numbers.words_of(variable);
+            positions.zip(words).for_each(|(at, word)| pattern.require(at, Word::MAX, word));
+        }
+        pattern
+    }
+
     pub fn is_relevant(&self, action: ActionId) -> bool {
         self.relevant[action]
     }
@@ -243,11 +320,21 @@ impl<'t> Product<'t> {
         self.step_work
     }
 
-    /// Writes the state after an applicable action into `next`. False if a factor dies there.
+    /// Writes the state after an applicable action into `next`. False if the move is forbidden,
+    /// or a factor dies there.
+    #[inline]
     pub fn successor(&self, state: &[Word], action: ActionId, next: &mut Vec<Word>) -> bool {
+        !self.restrictions.forbids(state, action) && self.outcome(state, action, next)
+    }
+
+    /// The same, whether or not the move is forbidden.
+    pub fn outcome(&self, state: &[Word], action: ActionId, next: &mut Vec<Word>) -> bool {
         next.clear();
         next.extend_from_slice(state);
-        self.task.apply(action, state, next);
+        if !self.task.apply(action, state, next) {
+            self.has_overflowed.store(true, Relaxed);
+            return false;
+        }
         let advance = |factor: FactorId, next: &mut [Word]| {
             let moved = self.factors[factor].step(self.factor_state(state, factor), next);
             moved.map(|target| self.store(next, factor, target)).is_some()

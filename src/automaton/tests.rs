@@ -9,10 +9,10 @@ use super::progression::Budget;
 use super::{Product, guard};
 use crate::base::control::Control;
 use crate::base::source::Source;
+use crate::check::read::Step;
+use crate::check::validate::validate;
 use crate::logic::{self, AtomMap, Goal};
 use crate::pddl;
-use crate::plan::read::Step;
-use crate::plan::validate::validate;
 use crate::task::{ActionId, Expr, FactId, GroundTask, Literal};
 
 /// A task in which one step can make any of `atoms` true or false, or all of them at once.
@@ -37,7 +37,7 @@ pub fn switchboard(atoms: &[&str]) -> GroundTask {
         Source::new("d", &format!("(define (domain d) (:predicates {predicates}) {actions})"));
     let problem = Source::new("p", "(define (problem p) (:domain d) (:goal (and)))");
     let model = pddl::parse(&domain.unwrap(), &problem.unwrap()).unwrap();
-    GroundTask::ground(Arc::new(model), &Control::default()).unwrap()
+    GroundTask::ground(Arc::new(model), Default::default(), &Control::default()).unwrap()
 }
 
 pub fn goal(task: &GroundTask, text: &str) -> Goal {

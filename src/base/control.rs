@@ -80,6 +80,8 @@ pub struct Supervision {
     pub watcher: Option<Watcher>,
     /// Receives the story of the search, a line at a time.
     pub narrator: Option<Narrator>,
+    #[cfg(test)]
+    pub probe: Option<Arc<super::probe::Probe>>,
 }
 
 struct Run {
@@ -197,6 +199,23 @@ impl Control {
             progress.states = self.states();
             watcher(&progress);
         }
+    }
+
+    /// `usual`, unless a test has shrunk the budget of this name so that small tasks exceed it.
+    #[inline]
+    pub fn tuned<T>(&self, _name: &str, usual: T, _shrunk: T) -> T {
+        #[cfg(test)]
+        if self.run.supervision.probe.as_ref().is_some_and(|probe| probe.shrinks(_name)) {
+            return _shrunk;
+        }
+        usual
+    }
+
+    /// Lets a test see that a rare path was taken.
+    #[inline]
+    pub fn mark(&self, _path: &'static str) {
+        #[cfg(test)]
+        self.run.supervision.probe.iter().for_each(|probe| probe.mark(_path));
     }
 
     pub fn narrate(&self, line: impl FnOnce() -> String) {

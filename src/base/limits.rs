@@ -13,3 +13,9 @@ pub const STEP_BOUND: u32 = 100_000;
 pub const EFFECT_VARIABLES: usize = 1_000_000;
 /// Ground atoms, actions and rules together.
 pub const GROUND_SIZE: usize = 20_000_000;
+/// Digits of a number, with the zeros that its exponent stands for.
+pub const NUMBER_DIGITS: usize = 100;
+/// Arithmetic operations inside one another.
+pub const QUANTITY_NESTING: usize = 500;
+/// Outcomes of one action, after its `oneof`s are multiplied out.
+pub const OUTCOMES: usize = 1_024;

@@ -7,6 +7,8 @@ pub mod files;
 pub mod ids;
 pub mod limits;
 pub mod lists;
+#[cfg(test)]
+pub mod probe;
 pub mod source;
 pub mod suggest;
 

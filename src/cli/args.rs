@@ -111,6 +111,12 @@ struct SearchArgs {
     #[arg(long, value_enum, default_value = "auto")]
     strategy: StrategyArg,
 
+    /// Plan a prefix and a loop that repeats for ever; the goal is LTL on the infinite trace
+    #[arg(long)]
+    forever: bool,
+    /// Where actions can fail, ask for a policy in which no execution can loop
+    #[arg(long)]
+    strong: bool,
     /// Return a cheapest plan; this searches the product, whatever the strategy
     #[arg(long, conflicts_with = "anytime")]
     optimal: bool,
@@ -218,6 +224,7 @@ impl PlanArgs {
             length_threshold: method.length_threshold,
             edge_costs: None,
         };
+        (options.forever, options.strong) = (search.forever, search.strong);
         options.deviation_threshold = method.deviation_threshold;
         (options.supervision.time_limit, options.supervision.memory_limit) =
             (search.time_limit, search.memory_limit);

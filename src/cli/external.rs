@@ -106,7 +106,7 @@ pub fn compile(args: &CompileArgs) -> Result<u8> {
     let Input { task, goal, warnings } = args.goal.load(&args.domain, &args.problem)?;
     warnings.iter().for_each(output::warning);
     let control = Control::default();
-    let (ground, _) = task.grounded(&task.model.init, &control)?;
+    let (ground, _) = task.grounded(&task.model.init, &goal, &control)?;
     let files = external::compile(&ground, &goal, !args.no_derived_predicates, &control)?;
     fs::create_dir_all(&args.out)
         .map_err(|cause| Error::input(format!("cannot create {}: {cause}", args.out.display())))?;

@@ -10,8 +10,8 @@ use super::{exit, output};
 use crate::base::control::Control;
 use crate::base::error::Result;
 use crate::base::source::Source;
-use crate::plan::read::read;
-use crate::plan::validate::{Fault, validate};
+use crate::check::read::read;
+use crate::check::validate::{Fault, validate};
 use crate::report::{self, text::counted};
 
 /// Fields are only ever added; `docs/inspecting.md` describes them.

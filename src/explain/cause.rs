@@ -4,9 +4,9 @@ use crate::api::Run;
 use crate::automaton::{Size, Translator, accept_together};
 use crate::base::control::Control;
 use crate::base::error::Result;
+use crate::check::world::World;
 use crate::logic::Conjunct;
 use crate::logic::evaluate::Trace;
-use crate::plan::world::World;
 use crate::task::{Expr, FactId, Literal};
 
 pub const LIMIT: Size = Size { states: 4_096, edges: 50_000 };
@@ -28,9 +28,8 @@ pub fn find(run: &Run<'_>, conjuncts: &[Conjunct], control: &Control) -> Result<
     // Leaving out a part that is too large keeps a proof of emptiness valid, but not a witness.
     let built: Vec<_> = parts.iter().flatten().collect();
     let (atoms, world) = (&translator.atoms, World::new(&run.task.model, run.start, control)?);
-    let initially = |fact: FactId| {
-        Literal::new(fact, world.timeline(atoms[fact].predicate, &atoms[fact].arguments)[0]).into()
-    };
+    let initially =
+        |fact: FactId| Literal::new(fact, world.timeline(atoms[fact].as_leaf())[0]).into();
     let initial = Expr::and(FactId::all(atoms.len()).map(initially));
     let from_initial = accept_together(&built, atoms.len(), &initial, control)?;
     if from_initial == Some(true) {

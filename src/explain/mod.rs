@@ -14,8 +14,8 @@ use shrink::{Member, Shrinker, Verdict};
 
 use crate::api::{Options, Outcome, Run, Status};
 use crate::base::control::{Control, Supervision};
+use crate::check::piece::Piece;
 use crate::logic::{Conjunct, Goal};
-use crate::plan::piece::Piece;
 use crate::tide::Quality;
 
 /// Without a time limit it takes at most this long, or [`PATIENCE`] times as long as the proof.

@@ -8,7 +8,7 @@ use super::process::{Ending, Finished};
 use super::workspace::Workspace;
 use super::{Notify, plan_file};
 use crate::base::error::{Error, ErrorKind, Result};
-use crate::plan::read::Step;
+use crate::check::read::Step;
 use crate::search::{Answer, Subproblem};
 
 /// What the user is told of, each once in a run.

@@ -8,7 +8,7 @@ use super::description::Description;
 use super::encode::names::Names;
 use crate::base::bits::Word;
 use crate::base::source::Source;
-use crate::plan::read::{Step, read};
+use crate::check::read::{Step, read};
 use crate::task::{ActionId, GroundTask};
 
 const MAX_BYTES: u64 = 64 << 20;
@@ -60,7 +60,7 @@ pub fn actions(
             let step: String = step.to_string().escape_debug().take(200).collect();
             format!("wrote an invalid plan: step {number}, {step}, is no action that applies there")
         })?;
-        task.apply(action, &state.clone(), &mut state);
+        _ = task.apply(action, &state.clone(), &mut state);
         plan.push(action);
     }
     Ok(plan)

@@ -5,7 +5,7 @@ use super::goal::{Conjunct, Reading};
 use crate::base::control::Control;
 use crate::base::deep;
 use crate::base::error::Result;
-use crate::pddl::{Binding, Formula, Node, ObjectId, Operator, PredicateId, each_binding};
+use crate::pddl::{Binding, Formula, Leaf, Node, Operator, each_binding};
 
 /// A truth value for each state of a trace.
 pub type Timeline = Vec<bool>;
@@ -13,7 +13,7 @@ pub type Timeline = Vec<bool>;
 /// A sequence of at least one state.
 pub trait Trace {
     fn states(&self) -> usize;
-    fn timeline(&self, predicate: PredicateId, arguments: &[ObjectId]) -> Timeline;
+    fn timeline(&self, leaf: Leaf<'_>) -> Timeline;
 }
 
 pub fn satisfies(trace: &impl Trace, conjunct: &Conjunct, control: &Control) -> Result<bool> {
@@ -39,8 +39,10 @@ pub fn truth(
         values.iter_mut().zip(part).for_each(|(v, p)| *v = if all { *v & p } else { *v | p });
     };
     match formula.node() {
-        Node::Atom(atom) => {
-            join(trace.timeline(atom.predicate, atom.bind(binding, &mut Vec::new())))
+        node @ (Node::Atom(_) | Node::Compare(_) | Node::Did(_)) => {
+            Leaf::of(node, binding, &mut Vec::new())
+                .into_iter()
+                .for_each(|leaf| join(trace.timeline(leaf)))
         }
         Node::Equal(left, right) => values.fill(left.value(binding) == right.value(binding)),
         Node::Not(body) => join(of(body, binding)?.iter().map(|value| !value).collect()),

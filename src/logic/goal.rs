@@ -48,6 +48,11 @@ impl Goal {
         Ok(goal)
     }
 
+    /// Every formula that a trace is judged by.
+    pub fn formulas(&self) -> impl Iterator<Item = &Formula> {
+        self.conjuncts.iter().map(|conjunct| &conjunct.formula)
+    }
+
     fn add(&mut self, whole: &Sourced, reading: Reading) -> Result<()> {
         let Sourced { formula, source } = whole;
         if let (Reading::First, Some(past)) = (reading, operator_span(formula, true)) {

@@ -28,7 +28,7 @@ pub fn parse(
     let (formula, warning) = if is_pddl(&source.text) {
         let tree = Tree::parse(source)?;
         let mut scope = Scope::new(model, Dialect::Temporal);
-        (scope.formula(only_root(&tree)?)?, scope.warning())
+        (scope.formula(only_root(&tree)?)?, None)
     } else {
         (infix::parse(source, &mut Vocabulary::of_task(model, map))?, None)
     };

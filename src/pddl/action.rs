@@ -2,15 +2,15 @@
 
 use super::condition::{Dialect, Scope};
 use super::definition::Definition;
-use super::formula::{Formula, Node, Variable};
-use super::model::{Cost, CostTerm, Effect, FunctionId, Model, Rule, Schema};
+use super::effect::{Choices, EffectReader};
+use super::formula::Formula;
+use super::model::{Model, Rule, Schema};
 use super::sexpr::Sexp;
 use super::strata::stratify;
 use crate::base::error::Result;
-use crate::base::{deep, limits};
+use crate::base::limits;
 
 const FIELDS: [&str; 3] = [":parameters", ":precondition", ":effect"];
-pub const TOTAL_COST: &str = "total-cost";
 
 pub fn read_rules(model: &mut Model, domain: &Definition<'_>) -> Result<()> {
     let sections: Vec<_> = domain.sections(":derived").collect();
@@ -37,17 +37,35 @@ pub fn read_rules(model: &mut Model, domain: &Definition<'_>) -> Result<()> {
 
 pub fn read_schemas(model: &mut Model, domain: &Definition<'_>) -> Result<()> {
     for section in domain.sections(":action") {
-        let schema = read_schema(model, section)?;
-        for effect in &schema.effects {
-            let changed = effect.adds.iter().chain(&effect.deletes);
-            changed.for_each(|atom| model.predicates[atom.predicate].fluent = true);
+        let (first, mut choices) = (model.schemas.len(), Choices::default());
+        loop {
+            let schema = read_outcome(model, section, &mut choices)?;
+            for effect in &schema.effects {
+                let changed = effect.adds.iter().chain(&effect.deletes);
+                changed.for_each(|atom| model.predicates[atom.predicate].fluent = true);
+            }
+            schema
+                .updates
+                .iter()
+                .for_each(|update| model.functions[update.target.function].fluent = true);
+            model.schemas.push(schema);
+            if !choices.advance() {
+                break;
+            }
+            if choices.least_outcomes().max(model.schemas.len() - first + 1) > limits::OUTCOMES {
+                let limit = limits::OUTCOMES;
+                return Err(section.unsupported(&format!(
+                    "actions with more than the limit of {limit} outcomes"
+                )));
+            }
         }
-        model.schemas.push(schema);
+        let outcomes = first..model.schemas.len();
+        model.schemas[first..].iter_mut().for_each(|schema| schema.outcomes = outcomes.clone());
     }
     Ok(())
 }
 
-fn read_schema(model: &mut Model, section: Sexp<'_>) -> Result<Schema> {
+fn read_outcome(model: &mut Model, section: Sexp<'_>, choices: &mut Choices) -> Result<Schema> {
     let mut items = section.rest();
     let name = items.next().and_then(Sexp::word).filter(|name| !name.starts_with(':'));
     let name = name.ok_or_else(|| section.error("expected the action's name"))?.to_owned();
@@ -72,138 +90,14 @@ fn read_schema(model: &mut Model, section: Sexp<'_>) -> Result<Schema> {
         None => Vec::new(),
     };
     let always = Formula::constant(true, section.span());
-    let precondition = precondition.map_or(Ok(always.clone()), |sexp| scope.formula(sexp))?;
-    let mut reader = EffectReader {
-        scope,
-        variables: Vec::new(),
-        copied: 0,
-        effects: Vec::new(),
-        costs: Vec::new(),
+    let (precondition, preferences) = match precondition {
+        Some(sexp) => scope.with_preferences(sexp)?,
+        None => (always.clone(), Vec::new()),
     };
-    let unconditional = reader.open(always);
-    effect.map_or(Ok(()), |sexp| reader.read(sexp, unconditional))?;
-    let warning = reader.scope.warning();
-    let EffectReader { mut effects, costs, .. } = reader;
+    let mut reader = EffectReader::new(scope, always, choices);
+    effect.map_or(Ok(()), |sexp| reader.read(sexp, 0))?;
+    let EffectReader { mut effects, updates, warning, .. } = reader;
     model.warn(warning);
     effects.retain(|effect| !effect.adds.is_empty() || !effect.deletes.is_empty());
-    Ok(Schema { name, parameters, precondition, effects, costs })
-}
-
-/// Flattens nested `forall` and `when` into a list of [`Effect`]s.
-struct EffectReader<'m, 'a> {
-    scope: Scope<'m, 'a>,
-    /// Those of the enclosing `forall`s.
-    variables: Vec<Variable>,
-    /// How many variables the effects hold between them.
-    copied: usize,
-    effects: Vec<Effect>,
-    costs: Vec<CostTerm>,
-}
-
-impl<'a> EffectReader<'_, 'a> {
-    fn open(&mut self, condition: Formula) -> usize {
-        let (variables, adds, deletes) = Default::default();
-        self.effects.push(Effect { variables, condition, adds, deletes });
-        self.effects.len() - 1
-    }
-
-    fn read(&mut self, sexp: Sexp<'a>, into: usize) -> Result<()> {
-        if sexp.expect_list("an effect")?.next().is_none() {
-            return Ok(());
-        }
-        let is_atom = !sexp.rest().any(Sexp::is_list);
-        deep(|| match sexp.head().unwrap_or_default() {
-            "and" => sexp.rest().try_for_each(|part| self.read(part, into)),
-            "not" if !is_atom => self.change(sexp.operands::<1>()?[0], into, false),
-            "forall" if !is_atom => {
-                let [variables, body] = sexp.operands()?;
-                let variables = self.scope.declare(variables.expect_list("variables")?)?;
-                let inner = self.open(self.effects[into].condition.clone());
-                self.variables.extend_from_slice(&variables);
-                self.read(body, inner)?;
-                self.variables.truncate(self.variables.len() - variables.len());
-                self.scope.forget(&variables);
-                Ok(())
-            }
-            "when" if !is_atom => {
-                let [condition, body] = sexp.operands()?;
-                let outer = &self.effects[into];
-                let both = Node::And(vec![outer.condition.clone(), self.scope.formula(condition)?]);
-                let inner = self.open(Formula::new(both, condition.span()));
-                self.read(body, inner)
-            }
-            "increase" if !is_atom => self.read_cost(sexp, into),
-            "decrease" | "assign" | "scale-up" | "scale-down" if !is_atom => {
-                Err(sexp.unsupported("numeric effects"))
-            }
-            head @ ("oneof" | "probabilistic") if !is_atom => {
-                Err(sexp.unsupported(&format!("non-deterministic effects (`{head}`)")))
-            }
-            head @ ("or" | "imply" | "exists") => {
-                Err(sexp.error(format!("`{head}` cannot be used in an effect")))
-            }
-            _ => self.change(sexp, into, true),
-        })
-    }
-
-    fn change(&mut self, sexp: Sexp<'a>, into: usize, is_add: bool) -> Result<()> {
-        let atom = self.scope.atom(sexp)?;
-        if self.scope.model.predicates[atom.predicate].stratum.is_some() {
-            return Err(sexp.error("an action cannot change a derived predicate"));
-        }
-        let effect = &mut self.effects[into];
-        // Copied only for the levels that change something, or deep nesting would be quadratic.
-        if effect.variables.len() < self.variables.len() {
-            self.copied += self.variables.len();
-            if self.copied > limits::EFFECT_VARIABLES {
-                let limit = limits::EFFECT_VARIABLES;
-                return Err(sexp.unsupported(&format!(
-                    "effects whose nesting of `forall` repeats more than the limit of {limit} variables"
-                )));
-            }
-            effect.variables = self.variables.clone();
-        }
-        if is_add { &mut effect.adds } else { &mut effect.deletes }.push(atom);
-        Ok(())
-    }
-
-    fn read_cost(&mut self, sexp: Sexp<'a>, into: usize) -> Result<()> {
-        let [target, amount] = sexp.operands()?;
-        if target.head().or(target.word()) != Some(TOTAL_COST) {
-            return Err(sexp.unsupported("numeric effects on anything but `total-cost`"));
-        }
-        if into != 0 {
-            return Err(sexp.unsupported("conditional action costs"));
-        }
-        let functions = &self.scope.model.functions;
-        let term = match amount.head() {
-            None => CostTerm::Constant(cost_number(amount)?),
-            Some("+" | "-" | "*" | "/" | TOTAL_COST) => {
-                return Err(amount.unsupported("numeric expressions in costs"));
-            }
-            Some(name) => {
-                let function = functions.find(name).ok_or_else(|| {
-                    amount
-                        .error(format!("unknown function `{name}`"))
-                        .suggest(name, functions.names())
-                })?;
-                let terms = self.scope.terms(amount, functions[function].arity)?;
-                CostTerm::Function(FunctionId::new(function), terms)
-            }
-        };
-        self.costs.push(term);
-        Ok(())
-    }
-}
-
-pub fn cost_number(sexp: Sexp<'_>) -> Result<Cost> {
-    match sexp.word_or_empty().parse::<f64>() {
-        Ok(value) if value.fract() == 0.0 && (0.0..=f64::from(i32::MAX)).contains(&value) => {
-            Ok(value as Cost)
-        }
-        Ok(_) => {
-            Err(sexp.unsupported("numeric values other than whole numbers from 0 to 2147483647"))
-        }
-        Err(_) => Err(sexp.error("expected a number")),
-    }
+    Ok(Schema { name, parameters, precondition, preferences, effects, updates, outcomes: 0..0 })
 }

@@ -4,7 +4,7 @@
 //! has swallowed something that cannot belong to it.
 
 use super::definition::is_section_keyword;
-use super::formula::Operator;
+use super::operator::Operator;
 use super::sexpr::{Sexp, Tree};
 use crate::base::error::Error;
 use crate::base::source::Span;

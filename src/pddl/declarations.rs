@@ -5,8 +5,9 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use super::definition::Definition;
-use super::model::{Function, Model, ObjectId, Predicate, Type, TypeId};
+use super::model::{Function, Model, Predicate};
 use super::sexpr::Sexp;
+use super::term::{ObjectId, Type, TypeId};
 use crate::base::error::Result;
 
 /// An item of a typed list, and what follows its `-`.
@@ -63,6 +64,8 @@ pub fn variable_type(model: &Model, kind: Option<Sexp<'_>>) -> Result<Arc<Type>>
     Ok(Type::new(name, kinds.iter().flat_map(|&kind| model.types[kind].members.clone()).collect()))
 }
 
+pub const TOTAL_COST: &str = "total-cost";
+
 pub fn read(model: &mut Model, domain: &Definition<'_>, problem: &Definition<'_>) -> Result<()> {
     let parents = read_types(model, domain)?;
     let objects = domain.sections(":constants").chain(problem.sections(":objects"));
@@ -85,6 +88,8 @@ pub fn read(model: &mut Model, domain: &Definition<'_>, problem: &Definition<'_>
             model.functions.declare(name, Function { arity, ..Function::default() });
         }
     }
+    // Many files use the cost without declaring it.
+    model.functions.declare(TOTAL_COST, Function::default());
     Ok(())
 }
 

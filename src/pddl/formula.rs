@@ -4,166 +4,25 @@ use std::borrow::Cow;
 use std::mem::discriminant;
 use std::sync::Arc;
 
-use super::model::{ObjectId, PredicateId, Type};
+use super::operator::Operator;
+use super::quantity::{Comparison, Fluent};
+use super::term::{Atom, Term, Variable};
 use crate::base::deep;
 use crate::base::source::Span;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Term {
-    /// A position in the binding. No two variables of one action, rule or goal share a slot.
-    Variable(usize),
-    Object(ObjectId),
-}
-
-impl Term {
-    #[inline]
-    pub fn value(self, binding: &[ObjectId]) -> ObjectId {
-        match self {
-            Self::Variable(slot) => binding[slot],
-            Self::Object(object) => object,
-        }
-    }
-}
-
+/// Holds in the state that this action led to. Without terms, any instance counts.
 #[derive(Clone, Debug)]
-pub struct Variable {
-    pub slot: usize,
-    pub kind: Arc<Type>,
-}
-
-/// The object in each variable's slot.
-pub type Binding = Vec<ObjectId>;
-
-/// Calls `visit` for each way of binding `variables`, until it returns `Ok(false)`.
-/// Returns whether it went through all of them.
-pub fn each_binding<E>(
-    variables: &[Variable],
-    binding: &mut Binding,
-    visit: &mut impl FnMut(&mut Binding) -> Result<bool, E>,
-) -> Result<bool, E> {
-    let Some((first, rest)) = variables.split_first() else {
-        return visit(binding);
-    };
-    if binding.len() <= first.slot {
-        binding.resize(first.slot + 1, ObjectId::default());
-    }
-    for &object in &first.kind.members {
-        binding[first.slot] = object;
-        if !deep(|| each_binding(rest, binding, visit))? {
-            return Ok(false);
-        }
-    }
-    Ok(true)
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Atom {
-    pub predicate: PredicateId,
-    pub terms: Vec<Term>,
-}
-
-impl Atom {
-    /// Writes the arguments into `buffer`, and returns them.
-    #[inline]
-    pub fn bind<'b>(&self, binding: &[ObjectId], buffer: &'b mut Vec<ObjectId>) -> &'b [ObjectId] {
-        buffer.clear();
-        buffer.extend(self.terms.iter().map(|term| term.value(binding)));
-        buffer
-    }
-}
-
-/// The temporal operators. Numbers count steps.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Operator {
-    Next,
-    WeakNext,
-    Eventually,
-    Always,
-    Until,
-    WeakUntil,
-    Release,
-    Final,
-    Yesterday,
-    WeakYesterday,
-    Once,
-    Historically,
-    Since,
-    AtMostOnce,
-    SometimeBefore,
-    SometimeAfter,
-    Within(u32),
-    AlwaysWithin(u32),
-    HoldDuring(u32, u32),
-    HoldAfter(u32),
-}
-
-impl Operator {
-    /// Each operator's PDDL name, with zero for its numbers.
-    pub const NAMED: [(&str, Self); 21] = [
-        ("next", Self::Next),
-        ("weak-next", Self::WeakNext),
-        ("eventually", Self::Eventually),
-        ("sometime", Self::Eventually),
-        ("always", Self::Always),
-        ("until", Self::Until),
-        ("weak-until", Self::WeakUntil),
-        ("release", Self::Release),
-        ("final", Self::Final),
-        ("yesterday", Self::Yesterday),
-        ("weak-yesterday", Self::WeakYesterday),
-        ("once", Self::Once),
-        ("historically", Self::Historically),
-        ("since", Self::Since),
-        ("at-most-once", Self::AtMostOnce),
-        ("sometime-before", Self::SometimeBefore),
-        ("sometime-after", Self::SometimeAfter),
-        ("within", Self::Within(0)),
-        ("always-within", Self::AlwaysWithin(0)),
-        ("hold-during", Self::HoldDuring(0, 0)),
-        ("hold-after", Self::HoldAfter(0)),
-    ];
-
-    pub fn named(name: &str) -> Option<Self> {
-        Self::NAMED.iter().find(|(known, _)| *known == name).map(|&(_, operator)| operator)
-    }
-
-    pub fn operand_count(self) -> usize {
-        use Operator::*;
-        match self {
-            Until | WeakUntil | Release | Since => 2,
-            SometimeBefore | SometimeAfter | AlwaysWithin(_) => 2,
-            _ => 1,
-        }
-    }
-
-    pub fn number_count(self) -> usize {
-        match self {
-            Self::HoldDuring(..) => 2,
-            Self::Within(_) | Self::AlwaysWithin(_) | Self::HoldAfter(_) => 1,
-            _ => 0,
-        }
-    }
-
-    pub fn with_numbers(self, numbers: &[u32]) -> Self {
-        match (self, numbers) {
-            (Self::Within(_), &[bound]) => Self::Within(bound),
-            (Self::AlwaysWithin(_), &[bound]) => Self::AlwaysWithin(bound),
-            (Self::HoldAfter(_), &[bound]) => Self::HoldAfter(bound),
-            (Self::HoldDuring(..), &[from, to]) => Self::HoldDuring(from, to),
-            _ => self,
-        }
-    }
-
-    pub fn is_past(self) -> bool {
-        use Operator::*;
-        matches!(self, Yesterday | WeakYesterday | Once | Historically | Since)
-    }
+pub struct Did {
+    pub action: Arc<str>,
+    pub terms: Option<Vec<Term>>,
 }
 
 /// `(and)` is true and `(or)` is false. Implication is written with `Or` and `Not`.
 pub enum Node {
     Atom(Atom),
     Equal(Term, Term),
+    Compare(Box<Comparison>),
+    Did(Did),
     Not(Formula),
     And(Vec<Formula>),
     Or(Vec<Formula>),
@@ -175,7 +34,7 @@ pub enum Node {
 impl Node {
     pub fn operands(&self) -> &[Formula] {
         match self {
-            Self::Atom(_) | Self::Equal(..) => &[],
+            Self::Atom(_) | Self::Equal(..) | Self::Compare(_) | Self::Did(_) => &[],
             Self::Not(body) | Self::Forall(_, body) | Self::Exists(_, body) => {
                 std::slice::from_ref(body)
             }
@@ -201,6 +60,7 @@ pub struct Formula {
     pub span: Span,
     has_future: bool,
     has_past: bool,
+    has_extras: bool,
 }
 
 impl Formula {
@@ -209,7 +69,9 @@ impl Formula {
             if let Node::Temporal(operator, _) = &node { Some(operator.is_past()) } else { None };
         let has_future = past == Some(false) || node.operands().iter().any(Self::has_future);
         let has_past = past == Some(true) || node.operands().iter().any(Self::has_past);
-        Self { node: Arc::new(Shared(node)), span, has_future, has_past }
+        let has_extras = matches!(node, Node::Compare(_) | Node::Did(_))
+            || node.operands().iter().any(Self::has_extras);
+        Self { node: Arc::new(Shared(node)), span, has_future, has_past, has_extras }
     }
 
     pub fn constant(value: bool, span: Span) -> Self {
@@ -231,6 +93,11 @@ impl Formula {
 
     pub fn has_past(&self) -> bool {
         self.has_past
+    }
+
+    /// Whether it has a comparison or a `did`.
+    pub fn has_extras(&self) -> bool {
+        self.has_extras
     }
 
     pub fn is_temporal(&self) -> bool {
@@ -275,6 +142,16 @@ impl Formula {
         })
     }
 
+    /// The fluents in its comparisons, with repeats.
+    pub fn fluents(&self) -> impl Iterator<Item = &Fluent> {
+        let parts = self.has_extras.then(|| self.walk()).into_iter().flatten();
+        parts
+            .filter_map(|(part, _)| {
+                if let Node::Compare(own) = part.node() { Some(own.fluents()) } else { None }
+            })
+            .flatten()
+    }
+
     /// The slots of the variables that are not bound inside the formula, with repeats.
     pub fn free_slots(&self) -> Vec<usize> {
         let (mut used, mut bound) = (Vec::<Term>::new(), Vec::new());
@@ -282,6 +159,10 @@ impl Formula {
             match formula.node() {
                 Node::Atom(atom) => used.extend(&atom.terms),
                 Node::Equal(left, right) => used.extend([left, right]),
+                Node::Compare(comparison) => {
+                    used.extend(comparison.fluents().flat_map(|fluent| &fluent.terms))
+                }
+                Node::Did(did) => used.extend(did.terms.iter().flatten()),
                 Node::Forall(variables, _) | Node::Exists(variables, _) => {
                     bound.extend(variables.iter().map(|variable| variable.slot));
                 }

@@ -5,19 +5,30 @@ mod balance;
 mod condition;
 mod declarations;
 mod definition;
+mod effect;
 mod formula;
 mod model;
 mod names;
+pub mod number;
+mod operator;
 mod problem;
+mod quantity;
 pub mod sexpr;
+mod snapshot;
 mod strata;
+mod term;
 pub mod write;
 
 use std::sync::Arc;
 
 pub use condition::{CONNECTIVES, Dialect, Scope};
-pub use formula::{Atom, Binding, Formula, Node, Operator, Term, Variable, each_binding};
+pub use effect::UPDATES;
+pub use formula::{Did, Formula, Node};
 pub use model::*;
+pub use operator::Operator;
+pub use quantity::*;
+pub use snapshot::*;
+pub use term::*;
 
 use crate::base::error::{Error, Result};
 use crate::base::source::Source;

@@ -1,44 +1,17 @@
 //! The lifted model: a domain and a problem with every name resolved.
 
+use std::ops::Range;
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
-
-use super::formula::{Atom, Formula, Node, Term, Variable};
+use super::formula::{Formula, Node};
 use super::names::Names;
+use super::quantity::{Arithmetic, Fluent, Quantity};
+use super::snapshot::Snapshot;
+use super::term::{Atom, FunctionId, ObjectId, PredicateId, Type, TypeId, Variable};
 use crate::base::error::Error;
-use crate::base::ids::ids;
-use crate::base::source::Source;
-
-ids! {
-    ObjectId;
-    TypeId;
-    PredicateId;
-    FunctionId;
-    SchemaId;
-}
+use crate::base::source::{Source, Span};
 
 pub type Cost = u64;
-
-/// A declared type, or an `(either …)` of several.
-#[derive(Debug, Default)]
-pub struct Type {
-    pub name: String,
-    /// Its objects and those of its subtypes, in order of declaration.
-    pub members: Vec<ObjectId>,
-}
-
-impl Type {
-    pub fn new(name: String, mut members: Vec<ObjectId>) -> Arc<Self> {
-        members.sort_unstable();
-        members.dedup();
-        Arc::new(Self { name, members })
-    }
-
-    pub fn contains(&self, object: ObjectId) -> bool {
-        self.members.binary_search(&object).is_ok()
-    }
-}
 
 #[derive(Clone, Copy, Default)]
 pub struct Predicate {
@@ -57,12 +30,6 @@ impl Predicate {
     }
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct GroundAtom {
-    pub predicate: PredicateId,
-    pub arguments: Vec<ObjectId>,
-}
-
 /// For all `variables`: when `condition` holds, add and delete these atoms.
 #[derive(Clone)]
 pub struct Effect {
@@ -72,19 +39,39 @@ pub struct Effect {
     pub deletes: Vec<Atom>,
 }
 
+/// For all `variables`: when `condition` holds, change `target`. Conditions and values are read in
+/// the state before the action. Several updates of one fluent take effect in order.
 #[derive(Clone)]
-pub enum CostTerm {
-    Constant(Cost),
-    Function(FunctionId, Vec<Term>),
+pub struct Update {
+    pub variables: Vec<Variable>,
+    pub condition: Formula,
+    pub target: Fluent,
+    /// How the value is combined with the old one; `None` for `assign`.
+    pub operation: Option<Arithmetic>,
+    pub value: Quantity,
 }
 
+/// One wish for each binding of `variables`. Its name is empty if it has none.
+#[derive(Clone)]
+pub struct Preference {
+    pub name: Arc<str>,
+    pub variables: Vec<Variable>,
+    pub formula: Formula,
+    pub source: Arc<Source>,
+}
+
+/// An action or, if it has `oneof` effects, one of its outcomes.
 #[derive(Clone)]
 pub struct Schema {
     pub name: String,
     pub parameters: Vec<Variable>,
     pub precondition: Formula,
+    /// Those of the precondition. Each step that violates one counts.
+    pub preferences: Vec<Preference>,
     pub effects: Vec<Effect>,
-    pub costs: Vec<CostTerm>,
+    pub updates: Vec<Update>,
+    /// The outcomes of its action: schemas in a row that differ only in their effects.
+    pub outcomes: Range<usize>,
 }
 
 /// A `:derived` definition. The head's arguments are the parameters.
@@ -99,18 +86,32 @@ impl Rule {
     /// The parameters and the variables of the outermost `exists`, and the body below those.
     pub fn opened(&self) -> (Vec<&Variable>, &Formula) {
         let (mut variables, mut body) = (Vec::from_iter(&self.parameters), &self.body);
-        while let Node::Exists(more, inner) = body.node() {
-            variables.extend(more);
-            body = inner;
+        loop {
+            match body.node() {
+                Node::Exists(more, inner) => {
+                    variables.extend(more);
+                    body = inner;
+                }
+                Node::And(parts) | Node::Or(parts) if parts.len() == 1 => body = &parts[0],
+                _ => return (variables, body),
+            }
         }
-        (variables, body)
     }
 }
 
-#[derive(Clone, Default)]
+#[derive(Clone, Copy, Default)]
 pub struct Function {
     pub arity: usize,
-    pub values: FxHashMap<Vec<ObjectId>, Cost>,
+    /// Some action changes it.
+    pub fluent: bool,
+}
+
+#[derive(Clone)]
+pub struct Metric {
+    pub maximizes: bool,
+    pub quantity: Quantity,
+    pub source: Arc<Source>,
+    pub span: Span,
 }
 
 /// A formula with the text that its spans point into.
@@ -130,12 +131,16 @@ pub struct Model {
     pub functions: Names<Function>,
     pub schemas: Vec<Schema>,
     pub rules: Vec<Rule>,
-    pub init: Vec<GroundAtom>,
+    pub init: Snapshot,
     /// An error here matters only if no other goal replaces this one.
     pub goal: Option<Result<Sourced, Error>>,
     pub constraints: Vec<Sourced>,
-    /// Whether the problem minimizes `total-cost`. Otherwise every action costs one.
-    pub has_costs: bool,
+    /// Those of `:goal`. One without a future operator is read at the last state.
+    pub goal_preferences: Vec<Preference>,
+    /// Those of `:constraints`, which are read at the first state.
+    pub constraint_preferences: Vec<Preference>,
+    /// Without one, the number of steps is minimized.
+    pub metric: Option<Metric>,
     pub warnings: Vec<Error>,
 }
 
@@ -165,18 +170,48 @@ impl Model {
         self.predicates.find(name).map(PredicateId::new)
     }
 
-    /// What an action costs, or `None` if that is undefined, which makes it inapplicable.
-    pub fn cost(&self, schema: &Schema, binding: &[ObjectId]) -> Option<Cost> {
-        if !self.has_costs {
-            return Some(1);
-        }
-        let value = |term: &CostTerm| match term {
-            CostTerm::Constant(cost) => Some(*cost),
-            CostTerm::Function(function, terms) => {
-                let arguments: Vec<_> = terms.iter().map(|term| term.value(binding)).collect();
-                self.functions[*function].values.get(&arguments).copied()
+    pub fn function(&self, name: &str) -> Option<FunctionId> {
+        self.functions.find(name).map(FunctionId::new)
+    }
+
+    /// Whether some action has several outcomes.
+    pub fn is_nondeterministic(&self) -> bool {
+        self.schemas.iter().any(|schema| schema.outcomes.len() > 1)
+    }
+
+    /// For each function, whether it is a *tally*: actions only add to it or take from it, and
+    /// nothing reads it but the metric, nor does any of `read`. A tally is no part of the state.
+    pub fn tallies<'a>(&'a self, read: impl Iterator<Item = &'a Fluent>) -> Vec<bool> {
+        let mut tallies: Vec<_> =
+            (0..self.functions.len()).map(|id| self.functions[id].fluent).collect();
+        let mut conditions = Vec::from_iter(self.rules.iter().map(|rule| &rule.body));
+        for schema in &self.schemas {
+            conditions.push(&schema.precondition);
+            conditions.extend(schema.preferences.iter().map(|preference| &preference.formula));
+            conditions.extend(schema.effects.iter().map(|effect| &effect.condition));
+            for Update { condition, target, operation, value, .. } in &schema.updates {
+                conditions.push(condition);
+                tallies[target.function] &=
+                    matches!(operation, Some(Arithmetic::Add | Arithmetic::Subtract));
+                value.fluents().for_each(|fluent| tallies[fluent.function] = false);
             }
+        }
+        let compared = conditions.into_iter().flat_map(Formula::fluents);
+        compared.chain(read).for_each(|fluent| tallies[fluent.function] = false);
+        tallies
+    }
+
+    /// The function that is an action cost: the metric minimizes just it, and it only increases.
+    pub fn cost_function(&self) -> Option<FunctionId> {
+        let Metric { maximizes: false, quantity: Quantity::Fluent(fluent), .. } =
+            self.metric.as_ref()?
+        else {
+            return None;
         };
-        schema.costs.iter().map(value).sum()
+        let mut updates = self.schemas.iter().flat_map(|schema| &schema.updates);
+        let increases = |update: &Update| {
+            update.target.function != fluent.function || update.operation == Some(Arithmetic::Add)
+        };
+        (fluent.terms.is_empty() && updates.all(increases)).then_some(fluent.function)
     }
 }

@@ -1,11 +1,14 @@
 //! Reading the initial state, the goal, the constraints and the metric.
 
-use super::action::{TOTAL_COST, cost_number};
 use super::condition::{Dialect, Scope};
+use super::declarations::TOTAL_COST;
 use super::definition::Definition;
-use super::model::{GroundAtom, Model, Sourced};
+use super::model::{Metric, Model, Preference, Sourced};
+use super::number;
+use super::quantity::{Fluent, Number};
 use super::sexpr::Sexp;
-use crate::base::error::Result;
+use super::snapshot::GroundAtom;
+use crate::base::error::{ErrorKind, Result};
 
 pub fn read(model: &mut Model, domain: &Definition<'_>, problem: &Definition<'_>) -> Result<()> {
     for section in problem.sections(":domain") {
@@ -18,11 +21,21 @@ pub fn read(model: &mut Model, domain: &Definition<'_>, problem: &Definition<'_>
         }
     }
     read_init(model, problem)?;
+    // Many files leave the start value of the cost out.
+    if let Some(cost) =
+        model.function(TOTAL_COST).filter(|&cost| model.init.values.get(cost, &[]).is_none())
+    {
+        model.init.values.set(cost, Vec::new(), Number::default());
+    }
     for section in problem.sections(":goal") {
         if model.goal.is_some() {
             return Err(section.error("a second `:goal`").help("join the goals with `and`"));
         }
-        model.goal = Some(section.operands().and_then(|[goal]| read_temporal(model, goal)));
+        let read = section.operands().and_then(|[goal]| read_temporal(model, goal));
+        model.goal = Some(read.map(|(goal, preferences)| {
+            model.goal_preferences = preferences;
+            goal
+        }));
     }
     if model.goal.is_none() && problem.sections(":constraints").next().is_none() {
         let error = problem.name.error("the problem has no `:goal`");
@@ -31,19 +44,17 @@ pub fn read(model: &mut Model, domain: &Definition<'_>, problem: &Definition<'_>
     // Published files list several constraints without `and`.
     for definition in [domain, problem] {
         for sexp in definition.sections(":constraints").flat_map(Sexp::rest) {
-            let constraint = read_temporal(model, sexp)?;
+            let (constraint, preferences) = read_temporal(model, sexp)?;
+            model.constraint_preferences.extend(preferences);
             model.constraints.push(constraint);
         }
     }
     problem.sections(":metric").try_for_each(|section| read_metric(model, section))
 }
 
-fn read_temporal(model: &mut Model, sexp: Sexp<'_>) -> Result<Sourced> {
-    let mut scope = Scope::new(model, Dialect::Temporal);
-    let formula = scope.formula(sexp)?;
-    let warning = scope.warning();
-    model.warn(warning);
-    Ok(Sourced { formula, source: sexp.source().clone() })
+fn read_temporal(model: &Model, sexp: Sexp<'_>) -> Result<(Sourced, Vec<Preference>)> {
+    let (formula, preferences) = Scope::new(model, Dialect::Temporal).with_preferences(sexp)?;
+    Ok((Sourced { formula, source: sexp.source().clone() }, preferences))
 }
 
 fn read_init(model: &mut Model, problem: &Definition<'_>) -> Result<()> {
@@ -54,7 +65,12 @@ fn read_init(model: &mut Model, problem: &Definition<'_>) -> Result<()> {
         let has_list = sexp.rest().any(Sexp::is_list);
         match sexp.head() {
             Some("and") => pending.extend(sexp.rest().collect::<Vec<_>>().into_iter().rev()),
-            Some("=") if has_list => read_value(model, sexp)?,
+            Some("=")
+                if has_list
+                    || sexp.rest().any(|side| model.function(side.word_or_empty()).is_some()) =>
+            {
+                read_value(model, sexp)?
+            }
             Some("=") => {}
             Some("not") if has_list => {
                 denied.push((sexp, basic_atom(model, sexp.operands::<1>()?[0])?))
@@ -63,13 +79,13 @@ fn read_init(model: &mut Model, problem: &Definition<'_>) -> Result<()> {
             Some(head @ ("oneof" | "unknown" | "or")) if has_list => {
                 return Err(sexp.unsupported(&format!("uncertain initial states (`{head}`)")));
             }
-            _ => model.init.push(basic_atom(model, sexp)?),
+            _ => model.init.atoms.push(basic_atom(model, sexp)?),
         }
     }
     if denied.is_empty() {
         return Ok(());
     }
-    let asserted: rustc_hash::FxHashSet<_> = model.init.iter().collect();
+    let asserted: rustc_hash::FxHashSet<_> = model.init.atoms.iter().collect();
     match denied.iter().find(|(_, atom)| asserted.contains(atom)) {
         Some((sexp, _)) => Err(sexp.error("`:init` lists this atom as both true and false")),
         None => Ok(()),
@@ -85,22 +101,23 @@ pub fn basic_atom(model: &Model, sexp: Sexp<'_>) -> Result<GroundAtom> {
     Ok(GroundAtom { predicate: atom.predicate, arguments })
 }
 
+/// Reads `(= (FUNCTION object …) NUMBER)`.
+pub fn assignment(model: &Model, sexp: Sexp<'_>) -> Result<(Fluent, Number)> {
+    let ([fluent, value], scope) = (sexp.operands()?, Scope::new(model, Dialect::State));
+    let number = scope.quantity(value).map(|quantity| quantity.value(&mut |_| None));
+    let number = match number {
+        Err(error) if error.kind() == ErrorKind::Unsupported => return Err(error),
+        number => number.ok().flatten().ok_or_else(|| value.error("expected a number"))?,
+    };
+    Ok((scope.fluent(fluent)?, number))
+}
+
 fn read_value(model: &mut Model, sexp: Sexp<'_>) -> Result<()> {
-    let [term, value] = sexp.operands()?;
-    let name = term.head().ok_or_else(|| term.error("expected `(FUNCTION object …)`"))?;
-    let value = cost_number(value)?;
-    if name == TOTAL_COST {
-        return Ok(());
-    }
-    let function = model.functions.find(name).ok_or_else(|| {
-        term.error(format!("unknown function `{name}`")).suggest(name, model.functions.names())
-    })?;
-    let arity = model.functions[function].arity;
-    let terms = Scope::new(model, Dialect::State).terms(term, arity)?;
+    let (Fluent { function, terms }, value) = assignment(model, sexp)?;
     let arguments = terms.iter().map(|term| term.value(&[])).collect();
-    match model.functions[function].values.insert(arguments, value) {
+    match model.init.values.set(function, arguments, value.clone()) {
         Some(earlier) if earlier != value => {
-            Err(sexp.error(format!("this was already set to {earlier}")))
+            Err(sexp.error(format!("this was already set to {}", number::show(&earlier))))
         }
         _ => Ok(()),
     }
@@ -108,15 +125,13 @@ fn read_value(model: &mut Model, sexp: Sexp<'_>) -> Result<()> {
 
 fn read_metric(model: &mut Model, section: Sexp<'_>) -> Result<()> {
     let [direction, measure] = section.operands()?;
-    let minimizes = direction.word() == Some("minimize");
-    match measure.head().or(measure.word()) {
-        Some(TOTAL_COST) if minimizes => model.has_costs = true,
-        // Without durations, time is the number of steps.
-        Some("total-time") if minimizes => {}
-        _ if measure.descendants().any(|part| part.word() == Some("is-violated")) => {
-            model.warnings.push(section.error("a metric over preferences is ignored"));
-        }
-        _ => return Err(section.unsupported("numeric metrics other than `minimize (total-cost)`")),
-    }
+    let maximizes = match direction.word() {
+        _ if model.metric.is_some() => return Err(section.error("a second `:metric`")),
+        Some(word @ ("minimize" | "maximize")) => word == "maximize",
+        _ => return Err(direction.error("expected `minimize` or `maximize`")),
+    };
+    let quantity = Scope::new(model, Dialect::State).measure(measure)?;
+    let (source, span) = (section.source().clone(), section.span());
+    model.metric = Some(Metric { maximizes, quantity, source, span });
     Ok(())
 }

@@ -3,6 +3,8 @@
 use std::sync::Arc;
 
 use super::balance;
+use super::number;
+use super::quantity::Number;
 use crate::base::error::{Error, Result};
 use crate::base::limits;
 use crate::base::source::{Source, Span, fold_case, is_blank};
@@ -106,6 +108,11 @@ impl<'a> Sexp<'a> {
 
     pub fn word_or_empty(self) -> &'a str {
         self.word().unwrap_or_default()
+    }
+
+    /// `None` if it is not a number.
+    pub fn number(self) -> Result<Option<Number>> {
+        number::parse(self.word_or_empty()).map_err(|error| error.at(self.source(), self.span()))
     }
 
     /// The items of a list; none for a word.

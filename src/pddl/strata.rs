@@ -1,7 +1,8 @@
 //! The order in which derived predicates are evaluated.
 
 use super::formula::Node;
-use super::model::{Model, PredicateId};
+use super::model::Model;
+use super::term::PredicateId;
 use crate::base::deep;
 
 /// A derived predicate in the body of a rule.

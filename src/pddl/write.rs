@@ -1,7 +1,12 @@
 //! The lifted model back to PDDL text.
 
-use super::formula::{Formula, Node, Operator, Term, Variable};
-use super::model::{GroundAtom, Model, ObjectId};
+use super::formula::{Formula, Node};
+use super::model::Model;
+use super::number;
+use super::operator::operator_head;
+use super::quantity::{Comparison, Fluent, Quantity};
+use super::snapshot::{GroundAtom, Proposition};
+use super::term::{ObjectId, Term, Variable};
 use crate::base::deep;
 
 /// The characters of a formula that a message shows.
@@ -19,6 +24,43 @@ pub fn call(model: &Model, name: &str, arguments: &[ObjectId]) -> String {
 
 pub fn ground_atom(model: &Model, atom: &GroundAtom) -> String {
     call(model, &model.predicates.names()[atom.predicate], &atom.arguments)
+}
+
+pub fn proposition(model: &Model, proposition: &Proposition) -> String {
+    match proposition {
+        Proposition::Atom(atom) => ground_atom(model, atom),
+        Proposition::Compare(own) => comparison(own, &|fluent| self::fluent(model, fluent, &[])),
+        Proposition::Did(action, Some(arguments)) => {
+            format!("(did {})", call(model, action, arguments))
+        }
+        Proposition::Did(action, None) => format!("(did {action})"),
+    }
+}
+
+pub fn fluent(model: &Model, Fluent { function, terms }: &Fluent, binding: &[ObjectId]) -> String {
+    let arguments: Vec<_> = terms.iter().map(|term| term.value(binding)).collect();
+    call(model, &model.functions.names()[*function], &arguments)
+}
+
+/// A quantity, with its fluents as `name` writes them.
+pub fn quantity(quantity: &Quantity, name: &impl Fn(&Fluent) -> String) -> String {
+    match quantity {
+        Quantity::Constant(value) => number::to_pddl(value),
+        Quantity::Fluent(fluent) => name(fluent),
+        Quantity::Operation(operation, operands) => {
+            let operands: Vec<_> = operands.iter().map(|own| self::quantity(own, name)).collect();
+            format!("({} {})", operation.symbol(), operands.join(" "))
+        }
+        Quantity::TotalTime => "(total-time)".into(),
+        Quantity::Violations(name) => format!("(is-violated {name})"),
+    }
+}
+
+pub fn comparison(
+    Comparison { comparator, left, right }: &Comparison,
+    name: &impl Fn(&Fluent) -> String,
+) -> String {
+    format!("({} {} {})", comparator.symbol(), quantity(left, name), quantity(right, name))
 }
 
 /// A formula for a message, cut short if it is long. Free variables get their value in `binding`.
@@ -55,6 +97,19 @@ impl Writer<'_> {
                 self.call(&self.model.predicates.names()[atom.predicate], &atom.terms)
             }
             Node::Equal(left, right) => self.call("=", &[*left, *right]),
+            Node::Compare(own) => {
+                let name = |fluent: &Fluent| {
+                    format!(
+                        "({})",
+                        self.call(&self.model.functions.names()[fluent.function], &fluent.terms)
+                    )
+                };
+                return self.text += &comparison(own, &name);
+            }
+            Node::Did(did) => match &did.terms {
+                Some(terms) => format!("did ({})", self.call(&did.action, terms)),
+                None => format!("did {}", did.action),
+            },
             Node::Not(_) => "not".into(),
             Node::And(_) => "and".into(),
             Node::Or(_) => "or".into(),
@@ -85,18 +140,5 @@ impl Writer<'_> {
             None => format!(" {}", self.model.objects.names()[term.value(self.binding)]),
         };
         name.to_owned() + &terms.iter().map(word).collect::<String>()
-    }
-}
-
-fn operator_head(operator: Operator) -> String {
-    let plain = operator.with_numbers(&[0, 0][..operator.number_count()]);
-    let name = Operator::NAMED.iter().find(|named| named.1 == plain).map_or("", |named| named.0);
-    match operator {
-        Operator::Final => "at end".into(),
-        Operator::HoldDuring(from, to) => format!("{name} {from} {to}"),
-        Operator::Within(steps) | Operator::AlwaysWithin(steps) | Operator::HoldAfter(steps) => {
-            format!("{name} {steps}")
-        }
-        _ => name.into(),
     }
 }

@@ -2,9 +2,9 @@
 
 use serde_json::{Value, json};
 
+use crate::check::piece::Piece;
 use crate::explain::{Cause, Culprit, Explanation};
 use crate::pddl::Model;
-use crate::plan::piece::Piece;
 
 /// Fields are only ever added; `docs/inspecting.md` describes them.
 const FORMAT_VERSION: u32 = 1;

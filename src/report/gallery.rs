@@ -3,9 +3,9 @@
 use super::text::infix;
 use crate::automaton::{Explicit, Size, Translator};
 use crate::base::error::Result;
+use crate::check::piece::Piece;
 use crate::logic::Goal;
-use crate::pddl::{GroundAtom, Model, write};
-use crate::plan::piece::Piece;
+use crate::pddl::{Model, Proposition, write};
 use crate::task::{Expr, FactId};
 
 /// A product that is larger than this is harder to read than its conjuncts side by side.
@@ -27,7 +27,7 @@ pub struct Gallery {
     pub is_whole: bool,
     /// Whether it stops short of the last conjunct.
     pub is_cut: bool,
-    pub atoms: Vec<GroundAtom>,
+    pub atoms: Vec<Proposition>,
     pub names: Vec<String>,
 }
 
@@ -94,7 +94,8 @@ fn listed(model: &Model, pieces: &[Piece]) -> String {
 }
 
 /// A goal without a task has plain propositions, which need no parentheses.
-fn name(model: &Model, atom: &GroundAtom) -> String {
+fn name(model: &Model, atom: &Proposition) -> String {
+    let Proposition::Atom(atom) = atom else { return write::proposition(model, atom) };
     let predicate = &model.predicates.names()[atom.predicate];
     if model.domain_name.is_empty() && atom.arguments.is_empty() && !predicate.contains(' ') {
         predicate.clone()

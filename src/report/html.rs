@@ -11,12 +11,12 @@ use crate::api::{Outcome, Run, Status};
 use crate::automaton::Translator;
 use crate::base::control::Control;
 use crate::base::error::{Error, Result};
+use crate::check::piece::Piece;
+use crate::check::read::Step;
+use crate::check::validate::validate;
+use crate::check::world::World;
 use crate::explain::Explanation;
 use crate::logic::Goal;
-use crate::plan::piece::Piece;
-use crate::plan::read::Step;
-use crate::plan::validate::validate;
-use crate::plan::world::World;
 
 const STYLE: &str = include_str!("report.css");
 const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'";

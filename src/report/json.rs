@@ -32,6 +32,8 @@ pub fn result(
         "status": status,
         "plan": plan.as_ref().map(|plan| plan.steps()),
         "cost": plan.as_ref().map(|plan| plan.cost()),
+        "loop_start": plan.as_ref().and_then(|plan| plan.loop_start),
+        "policy": outcome.policy.as_ref().map(|policy| policy.json()),
         "optimal": found.is_some_and(|found| found.optimal),
         "solved_by": found.map(|found| if found.method == Method::Traces { "traces" } else { "product" }),
         "segments": found.iter().flat_map(|found| &found.segments).map(segment).collect::<Vec<_>>(),

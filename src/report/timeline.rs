@@ -20,7 +20,7 @@ pub struct Row<'a> {
 pub fn rows<'a>(gallery: &'a Gallery, trace: &impl Trace) -> Vec<Row<'a>> {
     let (mut changing, mut constant) = (Vec::new(), Vec::new());
     for (atom, name) in gallery.atoms.iter().zip(&gallery.names).take(MAX_CELLS / trace.states()) {
-        let values = trace.timeline(atom.predicate, &atom.arguments);
+        let values = trace.timeline(atom.as_leaf());
         let group = if values.contains(&!values[0]) { &mut changing } else { &mut constant };
         if group.len() < MAX_ROWS {
             group.push(Row { name, values });

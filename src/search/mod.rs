@@ -1,61 +1,26 @@
-//! Reach-avoid subproblems, the trait of the planners that solve them, and the embedded planners.
+//! Reach-avoid subproblems, and the embedded planners that solve them.
 
-mod additive;
-mod agenda;
-mod astar;
-mod bfs;
-mod draft;
-mod exploration;
-mod factoring;
-mod frontier;
-mod graph;
-mod greedy;
-mod landmarks;
-mod lm_cut;
-mod lookahead;
-mod native;
-mod novelty;
-mod open_list;
-mod ordering;
-mod regression;
-mod relaxation;
-mod space;
+// Each module uses only those above it.
+mod relaxed;
+
 mod subproblem;
+
+mod planner;
+
+mod heuristics;
+
+mod engines;
+
 #[cfg(test)]
 mod tests;
-mod width;
 
-pub use additive::UNREACHED;
-pub use astar::{AStar, AStarSearch, Estimate};
-pub use bfs::BreadthFirst;
-pub use exploration::Exploration;
-pub use native::Native;
-pub use ordering::stages;
-pub use relaxation::Relaxation;
+pub use engines::astar::{AStar, AStarSearch, Estimate};
+pub use engines::bfs::BreadthFirst;
+pub use engines::greedy::{Greedy, Guidance};
+pub use engines::native::Native;
+pub use heuristics::ordering::stages;
+pub use planner::{Answer, Planner};
+pub use relaxed::additive::UNREACHED;
+pub use relaxed::exploration::Exploration;
+pub use relaxed::relaxation::Relaxation;
 pub use subproblem::{Case, Leg, Parking, SearchState, Subproblem, Transition};
-
-use crate::base::error::Result;
-use crate::task::ActionId;
-
-/// What a planner found out about a [`Subproblem`].
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Answer {
-    /// These actions lead from the start to a goal state. They are replayed before they are used.
-    Plan(Vec<ActionId>),
-    /// There is provably no plan. A limit or an incomplete search never justifies this.
-    Unsolvable,
-    /// The planner stopped early. It may be asked again, with a higher [`Subproblem::attempt`].
-    Suspended,
-    /// The planner gave up, and asking again would not help.
-    Unknown,
-}
-
-/// Solves reach-avoid subproblems. With several jobs it is called from several threads at once.
-pub trait Planner: Send + Sync {
-    /// The name under which its subplans are reported.
-    fn name(&self) -> &str;
-
-    /// Looks for a plan. An error ends the whole run.
-    fn solve(&self, subproblem: &Subproblem<'_>) -> Result<Answer>;
-}

@@ -3,8 +3,8 @@
 use std::any::Any;
 use std::sync::{Mutex, PoisonError};
 
-use super::exploration::Exploration;
-use super::relaxation::{Relaxation, Target};
+use super::relaxed::exploration::Exploration;
+use super::relaxed::relaxation::{Relaxation, Target};
 use crate::automaton::{Edge, FactorId, FactorState, Product, StateId};
 use crate::base::bits::Word;
 use crate::base::control::Control;
@@ -168,7 +168,7 @@ impl Subproblem<'_> {
     /// The atoms that hold in a state and can change, such as `(on a b)`.
     pub fn atoms(&self, state: &SearchState) -> Vec<String> {
         let task = self.product.task;
-        let facts = crate::base::bits::ones(&state.words[..task.words()]);
+        let facts = crate::base::bits::ones(&state.words[..task.fact_words()]);
         facts.map(|fact| task.facts.name(crate::task::FactId::new(fact))).collect()
     }
 
@@ -221,6 +221,7 @@ impl Subproblem<'_> {
             return Transition::Fatal;
         }
         match self.leg {
+            _ if product.restrictions.is_haven(next) => Transition::Goal,
             Some(leg) if product.factor_state(next, leg.factor) == leg.from => Transition::Inside,
             _ if product.is_accepting(next) => Transition::Goal,
             Some(leg) if leg.edge(product).goal.holds(next) => Transition::Goal,
@@ -261,7 +262,7 @@ impl Subproblem<'_> {
         state: &[Word],
         exploration: &mut Exploration<'_>,
     ) -> Result<bool> {
-        Ok(self.product.is_accepting(state)
+        Ok(self.product.is_goal(state)
             || exploration.reach(state, &self.relaxation.acceptance, self.control)?)
     }
 }

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use fastrand::Rng;
 
-use super::graph::NodeId;
-use super::width::Width;
+use super::engines::width::Width;
+use super::relaxed::graph::NodeId;
 use super::{Answer, Exploration, Parking, Relaxation, Subproblem};
 use crate::automaton::tests::{goal, product};
 use crate::base::control::Control;
@@ -37,7 +37,7 @@ fn haulage(parcels: usize) -> GroundTask {
     );
     let model =
         pddl::parse(&Source::new("d", domain).unwrap(), &Source::new("p", &problem).unwrap());
-    GroundTask::ground(Arc::new(model.unwrap()), &Control::default()).unwrap()
+    GroundTask::ground(Arc::new(model.unwrap()), Default::default(), &Control::default()).unwrap()
 }
 
 #[test]

@@ -1,15 +1,21 @@
 //! Ground actions.
 
-use super::FactId;
-use super::expr::{Expr, Literal};
+use super::expr::{Expr, FactId, Literal};
+use super::numeric::{Assignment, NumericEffects, Surcharge};
 use crate::base::bits::{self, Word};
 use crate::pddl::{Cost, ObjectId, SchemaId};
+
+crate::base::ids::ids! {
+    /// A ground action of a task.
+    ActionId;
+}
 
 pub struct ConditionalEffect {
     pub condition: Expr,
     pub effects: Box<[Literal]>,
 }
 
+/// An action or, if it has several outcomes, one of them.
 pub struct Action {
     pub schema: SchemaId,
     pub arguments: Box<[ObjectId]>,
@@ -20,6 +26,8 @@ pub struct Action {
     /// The unconditional effects, in order, at most one for each fact.
     pub effects: Box<[Literal]>,
     pub conditional: Box<[ConditionalEffect]>,
+    pub numeric: Option<Box<NumericEffects>>,
+    /// What it costs at least: its [surcharges](Self::surcharges) come on top.
     pub cost: Cost,
 }
 
@@ -27,6 +35,14 @@ impl Action {
     #[inline]
     pub fn is_applicable(&self, state: &[Word]) -> bool {
         self.required.iter().all(|literal| literal.holds(state)) && self.rest.holds(state)
+    }
+
+    pub fn assignments(&self) -> &[Assignment] {
+        self.numeric.as_ref().map_or(&[], |numeric| &numeric.assignments)
+    }
+
+    pub fn surcharges(&self) -> &[Surcharge] {
+        self.numeric.as_ref().map_or(&[], |numeric| &numeric.surcharges)
     }
 
     /// The effects that may happen, conditional or not.

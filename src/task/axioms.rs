@@ -1,7 +1,6 @@
 //! Ground rules for derived facts.
 
-use super::FactId;
-use super::expr::{Expr, Literal};
+use super::expr::{Expr, FactId, Literal};
 use crate::base::bits::{self, Word};
 use crate::base::lists::Lists;
 

@@ -105,7 +105,7 @@ impl<'a> Engine<'a> {
 
     fn run(mut self) -> Result<Vec<Tuples>> {
         let mut queue = Vec::new();
-        for atom in &self.model.init {
+        for atom in &self.model.init.atoms {
             if let (row, true) = self.tuples[atom.predicate].intern(&atom.arguments) {
                 queue.push((atom.predicate.index(), row));
             }
@@ -226,7 +226,12 @@ impl<'a> Engine<'a> {
             Node::Atom(atom) if self.model.predicates[atom.predicate].is_static() => {
                 Ok(self.tuples[atom.predicate].find(atom.bind(binding, key)).is_some() == positive)
             }
-            Node::Atom(_) | Node::Temporal(..) => Ok(true),
+            Node::Compare(comparison)
+                if comparison.fluents().all(|own| !self.model.functions[own.function].fluent) =>
+            {
+                Ok(self.model.init.values.satisfy(comparison, binding) == positive)
+            }
+            Node::Atom(_) | Node::Compare(_) | Node::Did(_) | Node::Temporal(..) => Ok(true),
             Node::Equal(left, right) => {
                 Ok((left.value(binding) == right.value(binding)) == positive)
             }

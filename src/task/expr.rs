@@ -6,9 +6,13 @@ use std::sync::Arc;
 
 use rustc_hash::FxBuildHasher;
 
-use super::FactId;
 use crate::base::bits::{self, Word};
 use crate::base::deep;
+
+crate::base::ids::ids! {
+    /// A ground atom that can change, or a comparison. It is one bit of a state.
+    FactId;
+}
 
 /// A fact or its negation.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]

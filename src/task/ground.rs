@@ -1,169 +1,145 @@
-//! Instantiating what the reachability analysis found.
+//! The ground task, and its states.
 
 use std::sync::{Arc, OnceLock};
 
-use super::axioms::{Axiom, Axioms};
+use rustc_hash::FxHashSet;
+
+use super::action::{Action, ActionId};
+use super::axioms::Axioms;
 use super::datalog::Tuples;
+use super::expr::Expr;
+use super::extras::Extras;
+use super::facts::Facts;
+use super::grounder::{Grounded, Grounder};
+use super::invariants::{self, Mutexes, Subject};
+use super::numeric::Objective;
 use super::reachability::explore;
 use super::successors::SuccessorGenerator;
-use super::{Action, ConditionalEffect, Expr, Facts, GroundTask, Instantiator, Literal};
+use crate::base::bits::{self, Word};
 use crate::base::control::{Control, Phase};
 use crate::base::error::{Error, Result};
-use crate::pddl::{Binding, Formula, Model, Node, ObjectId, PredicateId, SchemaId, each_binding};
+use crate::pddl::{Cost, Model, Proposition, Snapshot, write};
 
-impl Facts {
-    /// The lookup that an [`Instantiator`] takes.
-    pub fn signed_lookup(&self) -> impl Fn(PredicateId, &[ObjectId], bool) -> Expr + '_ {
-        |predicate, arguments, positive| {
-            let expr = self.lookup(predicate, arguments);
-            if positive { expr } else { expr.negated() }
-        }
-    }
+/// A state is a bit set of the facts that hold, derived ones included, and then the numbers.
+pub struct GroundTask {
+    /// The model that was grounded. If the goal has a `did`, its actions record themselves.
+    pub model: Arc<Model>,
+    pub facts: Facts,
+    pub actions: Vec<Action>,
+    pub axioms: Axioms,
+    pub objective: Objective,
+    pub init: Vec<Word>,
+    /// The comparisons and `did`s that a goal may use.
+    pub extras: Extras,
+    successors: SuccessorGenerator,
+    invariants: OnceLock<invariants::Groups>,
 }
 
 impl GroundTask {
-    pub fn ground(model: Arc<Model>, control: &Control) -> Result<Self> {
+    pub fn ground(model: Arc<Model>, extras: Extras, control: &Control) -> Result<Self> {
         control.enter(Phase::Ground);
-        let reachable = explore(&model, control)?;
-        let facts = Facts::new(model.clone(), reachable.atoms);
-        let mut grounder = Grounder {
-            model: &model,
-            instantiator: Instantiator::for_task(facts.signed_lookup(), control),
-            binding: Binding::new(),
-            literals: Vec::new(),
-        };
-        let actions = grounder.actions(&reachable.actions)?;
-        let axioms = Axioms::new(grounder.axioms(&reachable.rules, &facts)?, facts.len());
-        drop(grounder);
-        let successors = SuccessorGenerator::default();
-        let mut task = Self {
-            model,
-            facts,
-            actions,
-            axioms,
-            init: Vec::new(),
-            successors,
-            invariants: OnceLock::new(),
-        };
+        let (model, records) = extras.recorded_in(model);
+        let compared = extras.propositions.iter().filter_map(|own| match own {
+            Proposition::Compare(comparison) => Some(comparison.fluents()),
+            _ => None,
+        });
+        let (tallies, reachable) = (model.tallies(compared.flatten()), explore(&model, control)?);
+        let facts = Facts::new(model.clone(), reachable.atoms, records, tallies);
+        let Grounded { facts, actions, axioms, objective } = Grounder::new(&model, facts, control)?
+            .run(&reachable.actions, &reachable.rules, &extras)?;
+        let axioms = Axioms::new(axioms, facts.len());
+        let (init, successors, invariants) = Default::default();
+        let mut task =
+            Self { model, facts, actions, axioms, objective, init, extras, successors, invariants };
         task.init = task
-            .state_of(&task.model.init)
+            .state_of(&task.model.init)?
             .ok_or_else(|| Error::internal("an initial atom was not grounded"))?;
         task.successors = SuccessorGenerator::new(&task.actions, &task.facts, &task.init);
         Ok(task)
     }
-}
 
-struct Grounder<'a, L> {
-    model: &'a Model,
-    instantiator: Instantiator<'a, L>,
-    binding: Binding,
-    literals: Vec<Literal>,
-}
-
-impl<L: FnMut(PredicateId, &[ObjectId], bool) -> Expr> Grounder<'_, L> {
-    fn actions(&mut self, instances: &[Tuples]) -> Result<Vec<Action>> {
-        let model = self.model;
-        let mut actions = Vec::with_capacity(instances.iter().map(Tuples::len).sum());
-        for (id, instances) in SchemaId::all(instances.len()).zip(instances) {
-            let mut conditions = model.schemas[id].precondition.conjuncts();
-            // The joins have checked the static atoms.
-            conditions.retain(|part| !matches!(part.node(), Node::Atom(atom) if model.predicates[atom.predicate].is_static()));
-            for row in 0..instances.len() {
-                actions.extend(self.action(id, &conditions, instances.get(row))?);
-            }
-        }
-        Ok(actions)
+    /// The length of a state.
+    pub fn words(&self) -> usize {
+        self.init.len()
     }
 
-    fn action(
-        &mut self,
-        id: SchemaId,
-        conditions: &[&Formula],
-        arguments: &[ObjectId],
-    ) -> Result<Option<Action>> {
-        let Self { model, instantiator, binding, literals } = self;
-        let schema = &model.schemas[id];
-        let Some(cost) = model.cost(schema, arguments) else { return Ok(None) };
-        binding.clear();
-        binding.extend_from_slice(arguments);
-
-        literals.clear();
-        let mut rest = Vec::new();
-        for condition in conditions {
-            for part in instantiator.expr(condition, true, binding)?.conjuncts() {
-                match part {
-                    Expr::False => return Ok(None),
-                    Expr::Literal(literal) => literals.push(*literal),
-                    _ => rest.push(part.clone()),
-                }
-            }
-        }
-        literals.sort_unstable();
-        literals.dedup();
-        if literals.windows(2).any(|pair| pair[0] == !pair[1]) {
-            return Ok(None);
-        }
-        let required: Box<[Literal]> = literals[..].into();
-
-        literals.clear();
-        let mut conditional = Vec::new();
-        for effect in &schema.effects {
-            each_binding::<Error>(&effect.variables, binding, &mut |binding| {
-                let condition = instantiator.expr(&effect.condition, true, binding)?;
-                let condition = condition.substitute(&mut |literal| match literal {
-                    _ if required.binary_search(&literal).is_ok() => Expr::True,
-                    _ if required.binary_search(&!literal).is_ok() => Expr::False,
-                    _ => literal.into(),
-                });
-                instantiator.grow(usize::from(condition != Expr::False))?;
-                let changes = (effect.adds.iter().map(|atom| (atom, true)))
-                    .chain(effect.deletes.iter().map(|atom| (atom, false)))
-                    .filter_map(|(atom, positive)| {
-                        instantiator.atom(atom, positive, binding).literal()
-                    });
-                match condition {
-                    Expr::False => {}
-                    Expr::True => literals.extend(changes),
-                    _ => conditional
-                        .push(ConditionalEffect { condition, effects: changes.collect() }),
-                }
-                Ok(true)
-            })?;
-        }
-        conditional.retain(|effect| !effect.effects.is_empty());
-        // An add sorts before the delete of the same fact, and wins over it.
-        literals.sort_unstable();
-        literals.dedup_by_key(|literal| literal.fact());
-        if conditional.is_empty() {
-            literals.retain(|literal| required.binary_search(literal).is_err());
-        }
-        let (effects, conditional) = (literals[..].into(), conditional.into());
-        Ok(Some(Action {
-            schema: id,
-            arguments: arguments.into(),
-            required,
-            rest: Expr::and(rest),
-            effects,
-            conditional,
-            cost,
-        }))
+    /// The words at the start of a state that hold its facts.
+    pub fn fact_words(&self) -> usize {
+        bits::words_for(self.facts.len())
     }
 
-    fn axioms(&mut self, instances: &[Tuples], facts: &Facts) -> Result<Vec<Axiom>> {
-        let mut axioms = Vec::new();
-        for (rule, instances) in self.model.rules.iter().zip(instances) {
-            let stratum = self.model.predicates[rule.head].stratum.unwrap_or_default();
-            let (_, body) = rule.opened();
-            for row in (0..instances.len()).map(|row| instances.get(row)) {
-                let Some(head) = facts.lookup(rule.head, &row[..rule.parameters.len()]).literal()
-                else {
-                    continue;
-                };
-                let body = self.instantiator.expr(body, true, &mut row.to_vec())?;
-                let axiom = |body: &Expr| Axiom { head: head.fact(), body: body.clone(), stratum };
-                axioms.extend(body.disjuncts().iter().map(axiom));
+    /// Whether states have numbers. If so, there may be infinitely many.
+    pub fn is_numeric(&self) -> bool {
+        self.facts.numbers.variable_count() > 0
+    }
+
+    /// A state of the lifted model, or `None` if it lies outside what was grounded.
+    pub fn state_of(&self, snapshot: &Snapshot) -> Result<Option<Vec<Word>>> {
+        let (mut state, mut statics) = (vec![0; self.fact_words()], FxHashSet::default());
+        for atom in &snapshot.atoms {
+            match self.facts.lookup(atom.predicate, &atom.arguments) {
+                Expr::Literal(literal) => bits::set(&mut state, literal.fact().index()),
+                Expr::True => _ = statics.insert(atom),
+                _ => return Ok(None),
             }
         }
-        Ok(axioms)
+        let grounded: usize = self.facts.tuples.iter().map(Tuples::len).sum();
+        let is_covered = statics.len() == grounded - self.facts.atom_count()
+            && self.facts.numbers.complete(&mut state, &snapshot.values)?;
+        self.axioms.evaluate(&mut state);
+        Ok(is_covered.then_some(state))
+    }
+
+    /// Replaces `found` with the actions that are applicable in `state`.
+    pub fn applicable(&self, state: &[Word], found: &mut Vec<ActionId>) {
+        self.successors.applicable(&self.actions, &state[..self.fact_words()], found);
+    }
+
+    /// Applies `action` to `next`, which starts as a copy of `state`. False if a number overflows.
+    #[inline]
+    #[must_use]
+    pub fn apply(&self, action: ActionId, state: &[Word], next: &mut [Word]) -> bool {
+        let action = &self.actions[action];
+        action.apply(state, next);
+        let fits =
+            action.numeric.as_ref().is_none_or(|own| own.apply(&self.facts.numbers, state, next));
+        self.axioms.evaluate(next);
+        fits
+    }
+
+    /// All outcomes of the action that `action` is one of. They have the same precondition.
+    pub fn outcomes(&self, action: ActionId) -> impl Iterator<Item = ActionId> + Clone + use<> {
+        let schema = self.actions[action].schema;
+        let outcomes = &self.model.schemas[schema].outcomes;
+        let first = action.index() - (schema.index() - outcomes.start);
+        (first..first + outcomes.len()).map(ActionId::new)
+    }
+
+    /// The facts that cannot hold together in any state reachable from `start`.
+    pub fn mutexes(&self, start: &[Word]) -> Mutexes {
+        let subject = Subject { model: &self.model, facts: &self.facts, actions: &self.actions };
+        Mutexes::holding_in(
+            self.invariants.get_or_init(|| invariants::synthesize(&subject)),
+            start,
+            self.facts.len(),
+        )
+    }
+
+    /// What an action costs in `state`, and whether that is exact.
+    #[inline]
+    pub fn step_cost(&self, action: ActionId, state: &[Word]) -> (Cost, bool) {
+        let action = &self.actions[action];
+        let due = action.surcharges().iter().filter(|own| own.condition.holds(state));
+        due.fold((action.cost, true), |(total, is_exact), surcharge| {
+            let amount = surcharge.amount.evaluate(self.facts.numbers.registers(state));
+            let (cost, fits) = amount.map_or((0, false), |amount| self.objective.cost(amount));
+            (total + cost, is_exact && fits)
+        })
+    }
+
+    /// `(name object …)`.
+    pub fn action_name(&self, action: ActionId) -> String {
+        let action = &self.actions[action];
+        write::call(&self.model, &self.model.schemas[action.schema].name, &action.arguments)
     }
 }

@@ -5,32 +5,37 @@ use crate::base::control::Control;
 use crate::base::error::Result;
 use crate::base::{deep, limits};
 use crate::logic::too_many_atoms;
-use crate::pddl::{Atom, Binding, Formula, Node, ObjectId, PredicateId, each_binding};
+use crate::pddl::{Binding, Formula, Leaf, Node, ObjectId, each_binding};
+
+/// Gives the expression for an atom, a comparison or a `did`.
+pub trait Lookup {
+    fn expr(&mut self, leaf: Leaf<'_>) -> Result<Expr>;
+}
+
+impl<F: FnMut(Leaf<'_>) -> Result<Expr>> Lookup for F {
+    fn expr(&mut self, leaf: Leaf<'_>) -> Result<Expr> {
+        self(leaf)
+    }
+}
 
 /// Expands quantifiers, pushes negations inward and folds constants.
 pub struct Instantiator<'a, L> {
-    /// Gives the expression for a ground atom or, with `false`, for its negation.
-    lookup: L,
+    pub(super) lookup: L,
     control: &'a Control,
-    arguments: Vec<ObjectId>,
+    pub(super) arguments: Vec<ObjectId>,
     /// The literals made so far.
     pub size: usize,
     /// Whether they count as goal atoms or towards the size of the ground task.
     is_goal: bool,
 }
 
-impl<'a, L: FnMut(PredicateId, &[ObjectId], bool) -> Expr> Instantiator<'a, L> {
+impl<'a, L: Lookup> Instantiator<'a, L> {
     pub fn for_task(lookup: L, control: &'a Control) -> Self {
         Self { lookup, control, arguments: Vec::new(), size: 0, is_goal: false }
     }
 
     pub fn for_goal(lookup: L, control: &'a Control) -> Self {
         Self { is_goal: true, ..Self::for_task(lookup, control) }
-    }
-
-    #[inline]
-    pub fn atom(&mut self, atom: &Atom, positive: bool, binding: &[ObjectId]) -> Expr {
-        (self.lookup)(atom.predicate, atom.bind(binding, &mut self.arguments), positive)
     }
 
     /// Counts parts of the result against the limit on its size.
@@ -60,8 +65,10 @@ impl<'a, L: FnMut(PredicateId, &[ObjectId], bool) -> Expr> Instantiator<'a, L> {
             Ok(!decisive)
         };
         match formula.node() {
-            Node::Atom(atom) => {
-                let expr = self.atom(atom, positive, binding);
+            node @ (Node::Atom(_) | Node::Compare(_) | Node::Did(_)) => {
+                let leaf = Leaf::of(node, binding, &mut self.arguments);
+                let expr = leaf.map_or(Ok(Expr::False), |leaf| self.lookup.expr(leaf))?;
+                let expr = if positive { expr } else { expr.negated() };
                 return self.grow(usize::from(expr.literal().is_some())).map(|()| expr);
             }
             Node::Equal(left, right) => {

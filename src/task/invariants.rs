@@ -7,10 +7,12 @@ use std::collections::VecDeque;
 
 use rustc_hash::FxHashSet;
 
-use super::{Action, FactId, GroundTask, Literal};
+use super::action::Action;
+use super::expr::{FactId, Literal};
+use super::facts::Facts;
 use crate::base::bits::{self, Word};
 use crate::base::lists::{Interner, Lists};
-use crate::pddl::{ObjectId, PredicateId};
+use crate::pddl::{Model, ObjectId, PredicateId};
 
 const MAX_CANDIDATES: usize = 2_000;
 const MAX_PARTS: usize = 12;
@@ -54,7 +56,14 @@ impl Mutexes {
     }
 }
 
-pub fn synthesize(task: &GroundTask) -> Groups {
+/// The parts of a task that invariants depend on.
+pub struct Subject<'a> {
+    pub model: &'a Model,
+    pub facts: &'a Facts,
+    pub actions: &'a [Action],
+}
+
+pub fn synthesize(task: &Subject<'_>) -> Groups {
     let predicates = &task.model.predicates;
     let fluents = PredicateId::all(predicates.len()).filter(|&id| predicates[id].fluent);
 
@@ -96,7 +105,7 @@ fn canonical(mut parts: Vec<Part>) -> Vec<Part> {
     parts
 }
 
-fn collect_groups(task: &GroundTask, candidate: &[Part], groups: &mut Groups) {
+fn collect_groups(task: &Subject<'_>, candidate: &[Part], groups: &mut Groups) {
     let (mut keys, mut key, mut members) = (Interner::default(), Vec::new(), Vec::new());
     for (predicate, positions) in candidate {
         for fact in task.facts.of_predicate(*predicate) {
@@ -114,7 +123,7 @@ fn collect_groups(task: &GroundTask, candidate: &[Part], groups: &mut Groups) {
 }
 
 struct Checker<'a> {
-    task: &'a GroundTask,
+    task: &'a Subject<'a>,
     /// The actions that add some fact of each predicate.
     adders: Lists<u32>,
     work: usize,
@@ -163,7 +172,8 @@ impl Checker<'_> {
         candidate: &'c [Part],
         fact: FactId,
     ) -> Option<impl Iterator<Item = ObjectId> + 'c> {
-        let (predicate, arguments) = self.task.facts.atom(fact);
+        let facts = self.task.facts;
+        let (predicate, arguments) = facts.is_atom(fact).then(|| facts.atom(fact))?;
         let (_, positions) = candidate.iter().find(|part| part.0 == predicate)?;
         Some(positions.iter().map(move |&at| arguments[at]))
     }

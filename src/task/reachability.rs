@@ -66,6 +66,7 @@ fn clauses_for<'a>(
     let has_static_part = |formula: &Formula| {
         formula.walk().any(|(part, _)| match part.node() {
             Node::Atom(atom) => model.predicates[atom.predicate].is_static(),
+            Node::Compare(own) => own.fluents().all(|own| !model.functions[own.function].fluent),
             node => matches!(node, Node::Equal(..)),
         })
     };

@@ -3,7 +3,9 @@
 //! Each action is filed under the precondition that is least likely to hold, together with the
 //! next most unlikely ones, so that most are ruled out without being looked at.
 
-use super::{Action, ActionId, Facts, Literal};
+use super::action::{Action, ActionId};
+use super::expr::Literal;
+use super::facts::Facts;
 use crate::base::bits::{self, Word};
 use crate::base::lists::Lists;
 use crate::pddl::PredicateId;

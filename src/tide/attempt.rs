@@ -46,6 +46,11 @@ impl Outcome {
 }
 
 impl Job {
+    /// The search of the product from `start`.
+    pub fn whole(start: &[Word]) -> Self {
+        Self { start: start.to_vec(), leg: None, attempt: 0, parking: Arc::default() }
+    }
+
     pub fn subproblem<'a>(&'a self, context: Context<'a>, control: &'a Control) -> Subproblem<'a> {
         let Context { product, relaxation, .. } = context;
         Subproblem {

@@ -1,12 +1,11 @@
 //! Making the first plan cheaper: briefly, or until it is proved optimal.
 
-use std::sync::Arc;
-
 use super::attempt::{Context, Job, Outcome};
 use super::record::Found;
+use super::shorten::shorten;
+use crate::base::bits::Word;
 use crate::base::control::{Control, Phase};
 use crate::base::error::{ErrorKind, Result};
-use crate::plan::shorten::shorten;
 use crate::search::{AStarSearch, Answer, Estimate, Planner};
 
 /// The shortening pass gets this share of the work so far, and what starting a process is worth.
@@ -19,6 +18,7 @@ const WEIGHTS: [u64; 5] = [10, 6, 4, 3, 2];
 
 pub struct Improver<'a> {
     pub context: Context<'a>,
+    pub start: &'a [Word],
     pub control: &'a Control,
     /// A valid plan at every moment.
     pub found: &'a mut Found,
@@ -32,7 +32,13 @@ impl Improver<'_> {
 
     fn shorten_with(&mut self, allowance: u64) -> Result<()> {
         let before = self.found.plan.clone();
-        let result = shorten(self.context.product, &mut self.found.plan, allowance, self.control);
+        let result = shorten(
+            self.context.product,
+            self.start,
+            &mut self.found.plan,
+            allowance,
+            self.control,
+        );
         if self.found.plan != before {
             self.control.narrate(|| {
                 format!("shortened from {} to {} steps", before.len(), self.found.plan.len())
@@ -45,7 +51,7 @@ impl Improver<'_> {
     /// Ends each segment where its factor first gets as far as it did in the original plan.
     fn resegment(&mut self) {
         let (product, Found { plan, segments, .. }) = (self.context.product, &mut *self.found);
-        let (mut state, mut next, mut at) = (product.start.clone(), Vec::new(), 0);
+        let (mut state, mut next, mut at) = (self.start.to_vec(), Vec::new(), 0);
         let last = segments.len().saturating_sub(1);
         for (number, segment) in segments.iter_mut().enumerate() {
             let is_done = |state: &[u64]| {
@@ -74,13 +80,12 @@ impl Improver<'_> {
         let Context { product, relaxation, .. } = self.context;
         self.shorten(effort)?;
         on_plan(self.found)?;
-        let whole =
-            Job { start: product.start.clone(), leg: None, attempt: 0, parking: Arc::default() };
+        let whole = Job::whole(self.start);
         let whole = whole.subproblem(self.context, self.control);
         let mut weighted =
             WEIGHTS.iter().map(|&halves| AStarSearch::new(&whole, Estimate::WeightedFf(halves)));
         let (mut quick, mut exact) = (weighted.next(), AStarSearch::new(&whole, Estimate::LmCut));
-        let mut cost = product.task.cost(&self.found.plan);
+        let mut cost = product.cost(self.start, &self.found.plan);
         for round in 0.. {
             let allowance = relaxation.patience(round);
             if let Some(search) = &mut quick {
@@ -116,15 +121,16 @@ impl Improver<'_> {
         let Context { product, relaxation, .. } = self.context;
         self.shorten(effort)?;
         on_plan(self.found)?;
-        let mut cost = product.task.cost(&self.found.plan);
+        let mut cost = product.cost(self.start, &self.found.plan);
         for attempt in 0..=MAX_ROUNDS {
             self.shorten_with(relaxation.patience(attempt + 4))?;
             self.announce(&mut cost, on_plan)?;
             let Some(planner) = optimal else { continue };
-            let whole =
-                Job { start: product.start.clone(), leg: None, attempt, parking: Arc::default() };
+            let whole = Job { attempt, ..Job::whole(self.start) };
             match whole.run(Context { planner, ..self.context }, self.control) {
-                Ok(Outcome::Reached { subplan, .. }) if product.task.cost(&subplan) <= cost => {
+                Ok(Outcome::Reached { subplan, .. })
+                    if product.cost(self.start, &subplan) <= cost =>
+                {
                     *self.found = Found { optimal: true, ..Found::whole(subplan, planner.name()) };
                     break;
                 }
@@ -141,7 +147,7 @@ impl Improver<'_> {
         best: &mut u64,
         on_plan: &mut dyn FnMut(&Found) -> Result<()>,
     ) -> Result<()> {
-        let cost = self.context.product.task.cost(&self.found.plan);
+        let cost = self.context.product.cost(self.start, &self.found.plan);
         if cost < std::mem::replace(best, cost) {
             self.control.narrate(|| format!("found a plan of cost {cost}"));
             on_plan(self.found)?;

@@ -2,19 +2,24 @@
 
 mod attempt;
 mod choices;
+mod core;
 mod costs;
+mod engine;
 mod improve;
 mod jobs;
+mod reach;
 mod record;
+mod repair;
 mod select;
 mod settings;
-mod solve;
+mod shorten;
 mod story;
 #[cfg(test)]
 mod tests;
 mod traces;
 mod tree;
 
+pub use self::core::Core;
+pub use engine::Engine;
 pub use record::{FailedTrace, Found, Method, Record, Segment, Verdict};
 pub use settings::{EdgeInfo, Quality, Settings, Strategy};
-pub use solve::{Engine, Solver};

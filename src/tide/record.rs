@@ -40,6 +40,8 @@ pub enum Verdict {
     Unsolvable,
     /// The search ended with neither a plan nor a proof.
     Unknown,
+    /// Its allowance is used up, and it can be resumed.
+    Suspended,
 }
 
 #[derive(Clone, Debug)]
@@ -64,4 +66,21 @@ pub struct Record {
 
 impl Record {
     pub const MAX_FAILED: usize = 200;
+}
+
+impl Found {
+    /// A plan from one search of the product.
+    pub fn whole(plan: Vec<ActionId>, planner: &str) -> Self {
+        let (goal, constraint) =
+            ("every conjunct accepts".into(), "no conjunct is violated".into());
+        let segment = Segment {
+            edge: None,
+            goal,
+            constraint,
+            planner: planner.into(),
+            steps: plan.len(),
+            cached: false,
+        };
+        Self { plan, method: Method::Product, segments: vec![segment], optimal: false }
+    }
 }

@@ -28,8 +28,22 @@ pub struct Trace {
     pub tally: Tally,
 }
 
-/// Rank; then deeper nodes, factors that have failed, promising first edges and longer traces.
-type Priority = Reverse<(Rank, Reverse<usize>, bool, usize, Reverse<usize>, usize)>;
+/// Lower comes first, field by field.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Priority {
+    rank: Rank,
+    /// Going on from a deep node keeps what has been realized.
+    depth: Reverse<usize>,
+    /// A factor that has failed is tried early, before others get in its way.
+    is_untroubled: bool,
+    /// The place of the first edge among its node's options.
+    promise: usize,
+    length: Reverse<usize>,
+    /// Where the selector keeps the trace.
+    position: usize,
+}
+
+type Queue = BinaryHeap<Reverse<Priority>>;
 
 type Visits = FxHashMap<(FactorId, StateId), u64>;
 
@@ -37,9 +51,8 @@ pub struct Selector<'a> {
     product: &'a Product<'a>,
     settings: &'a Settings,
     pub costs: Costs<'a>,
-    /// The last field of a priority is the trace's position here.
     traces: Vec<Trace>,
-    frozen: BinaryHeap<Priority>,
+    frozen: Queue,
     /// Kept for the node that they were last counted for.
     visits: (Option<NodeId>, Visits),
 }
@@ -87,7 +100,8 @@ impl<'a> Selector<'a> {
     /// Applies the feedback so far to every trace in the frozen queue, and drops the obsolete ones.
     pub fn rerank(&mut self, tree: &Tree) {
         self.costs.apply_feedback();
-        let mut queued: Vec<_> = self.frozen.drain().map(|Reverse(priority)| priority.5).collect();
+        let mut queued: Vec<_> =
+            self.frozen.drain().map(|Reverse(priority)| priority.position).collect();
         queued.sort_unstable();
         let (mut old, mut prefixes) =
             (std::mem::take(&mut self.traces), vec![None; tree.nodes.len()]);
@@ -103,11 +117,11 @@ impl<'a> Selector<'a> {
         }
     }
 
-    fn climb(&mut self, tree: &Tree, queue: &mut BinaryHeap<Priority>) -> Option<Trace> {
+    fn climb(&mut self, tree: &Tree, queue: &mut Queue) -> Option<Trace> {
         let mut best: Option<(Priority, usize)> = None;
         let mut expansions = 0;
-        while let Some(priority @ Reverse((rank, .., position))) = queue.pop() {
-            let trace = &self.traces[position];
+        while let Some(Reverse(priority)) = queue.pop() {
+            let trace = &self.traces[priority.position];
             if tree.follow(trace.from, &trace.legs).is_none() {
                 continue;
             }
@@ -115,21 +129,21 @@ impl<'a> Selector<'a> {
             let is_whole = expansions >= MAX_EXPANSIONS
                 || trace.legs.len() >= HORIZON
                 || self.next_factor(tree, trace).is_none();
-            if let Some((Reverse((best_rank, ..)), best_length)) = best
+            if let Some((best, best_length)) = best
                 && (length > best_length + self.settings.length_threshold as usize
-                    || is_whole && rank >= best_rank)
+                    || is_whole && priority.rank >= best.rank)
             {
-                queue.push(priority);
+                queue.push(Reverse(priority));
                 break;
             }
             if is_whole {
-                queue.extend(best.replace((priority, length)).map(|(outdone, _)| outdone));
+                queue.extend(best.replace((priority, length)).map(|(outdone, _)| Reverse(outdone)));
             } else {
                 expansions += 1;
                 self.expand(tree, &trace.clone(), queue);
             }
         }
-        best.map(|(Reverse((.., position)), _)| self.traces[position].clone())
+        best.map(|(best, _)| self.traces[best.position].clone())
     }
 
     /// A trace finishes one factor before it turns to the next.
@@ -146,7 +160,7 @@ impl<'a> Selector<'a> {
         Some((factor, self.product.factor_state(tree.state(trace.from), factor)))
     }
 
-    fn expand(&mut self, tree: &Tree, trace: &Trace, queue: &mut BinaryHeap<Priority>) {
+    fn expand(&mut self, tree: &Tree, trace: &Trace, queue: &mut Queue) {
         let legs = match self.next_factor(tree, trace) {
             Some((factor, from)) => legs_from(self.product, factor, from).collect(),
             None => tree.nodes[trace.from].options.clone(),
@@ -160,19 +174,19 @@ impl<'a> Selector<'a> {
         }
     }
 
-    fn register(&mut self, tree: &Tree, trace: Trace) -> Priority {
+    fn register(&mut self, tree: &Tree, trace: Trace) -> Reverse<Priority> {
         let (node, first) = (&tree.nodes[trace.from], trace.legs[0]);
         let promise = node.options.iter().position(|&leg| leg == first).unwrap_or(usize::MAX);
         let (rank, length) = (self.costs.rank(trace.tally), trace.legs.len());
         self.traces.push(trace);
-        Reverse((
+        Reverse(Priority {
             rank,
-            Reverse(node.depth),
-            !self.costs.has_failed(first.factor),
+            depth: Reverse(node.depth),
+            is_untroubled: !self.costs.has_failed(first.factor),
             promise,
-            Reverse(length),
-            self.traces.len() - 1,
-        ))
+            length: Reverse(length),
+            position: self.traces.len() - 1,
+        })
     }
 
     /// What taking `leg` after `earlier` adds to a trace's tally.

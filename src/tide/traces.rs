@@ -10,9 +10,11 @@ use super::select::{HORIZON, Selector, Trace};
 use super::settings::Settings;
 use super::story;
 use super::tree::{NodeId, ROOT, Status, Tree};
+use crate::base::bits::Word;
 use crate::base::control::Control;
 use crate::base::error::Result;
 use crate::search::{Exploration, Leg};
+use crate::task::ActionId;
 
 /// From one node, traces start with an edge of at most this many factors.
 const MAX_FIRST_FACTORS: usize = 12;
@@ -23,6 +25,14 @@ const MAX_WAITING: usize = 64;
 pub struct Cursor {
     node: NodeId,
     legs: VecDeque<Leg>,
+}
+
+impl Cursor {
+    /// The cursor after its next edge has led to `node`.
+    fn moved_to(mut self, node: NodeId) -> Self {
+        self.legs.pop_front();
+        Self { node, ..self }
+    }
 }
 
 pub struct TraceLoop<'a> {
@@ -45,6 +55,7 @@ impl<'a> TraceLoop<'a> {
     /// `None` if even the relaxation has no plan.
     pub fn start(
         context: Context<'a>,
+        start: &[Word],
         settings: &'a Settings,
         control: &'a Control,
     ) -> Result<Option<Self>> {
@@ -61,7 +72,7 @@ impl<'a> TraceLoop<'a> {
             needs_reranking: false,
             closest: u64::MAX,
         };
-        this.tree.insert(&context.product.start, None, Vec::new());
+        this.tree.insert(start, None, Vec::new());
         Ok(this.survey(ROOT)?.then_some(this))
     }
 
@@ -86,7 +97,7 @@ impl<'a> TraceLoop<'a> {
             if self.waiting.len() >= MAX_WAITING {
                 return Ok(None);
             }
-            let Some(mut cursor) = self
+            let Some(cursor) = self
                 .ready
                 .pop()
                 .map_or_else(|| self.backtrack(record), |cursor| Ok(Some(cursor)))?
@@ -105,8 +116,7 @@ impl<'a> TraceLoop<'a> {
                     link.parking = Default::default()
                 }
                 Status::Followed(next) => {
-                    cursor.legs.pop_front();
-                    self.ready.push(Cursor { node: next, ..cursor });
+                    self.ready.push(cursor.moved_to(next));
                     continue;
                 }
                 // Another trace has this prefix in hand, and goes on from wherever it leads.
@@ -156,60 +166,94 @@ impl<'a> TraceLoop<'a> {
     /// Takes in what became of a job. Returns the plan if it completed one.
     pub fn finish(
         &mut self,
-        mut cursor: Cursor,
+        cursor: Cursor,
         outcome: Outcome,
         record: &mut Record,
     ) -> Result<Option<Found>> {
-        let (from, leg) = (cursor.node, cursor.legs[0]);
-        for waiting in std::mem::take(&mut self.waiting) {
+        self.release_waiting();
+        match outcome {
+            Outcome::Reached { subplan, end } => self.succeed(cursor, subplan, &end, record),
+            _ => {
+                self.fail(
+                    cursor,
+                    matches!(outcome, Outcome::Suspended),
+                    outcome.describe(),
+                    record,
+                );
+                Ok(None)
+            }
+        }
+    }
+
+    /// The traces that waited for a job compete again, now that its outcome is known.
+    fn release_waiting(&mut self) {
+        for Cursor { node, legs } in std::mem::take(&mut self.waiting) {
             self.selector.postpone(
                 &self.tree,
-                Trace { from: waiting.node, legs: waiting.legs.into(), tally: Default::default() },
+                Trace { from: node, legs: legs.into(), tally: Default::default() },
             );
             self.needs_reranking = true;
         }
-        let Outcome::Reached { subplan, end } = outcome else {
-            self.fail(cursor, matches!(outcome, Outcome::Suspended), outcome.describe(), record);
-            return Ok(None);
-        };
+    }
+
+    fn succeed(
+        &mut self,
+        cursor: Cursor,
+        subplan: Vec<ActionId>,
+        end: &[Word],
+        record: &mut Record,
+    ) -> Result<Option<Found>> {
         self.control.narrate(|| format!("  solved, with a subplan of length {}", subplan.len()));
-        let earlier = self.tree.status(from, leg);
-        let (node, is_new) = self.tree.insert(&end, Some((from, leg)), subplan);
-        if self.context.product.is_accepting(&end) {
+        let (from, leg) = (cursor.node, cursor.legs[0]);
+        // Without the cache, a prefix is realized again.
+        let known_end = match self.tree.status(from, leg) {
+            Status::Followed(node) | Status::Diverted(node) => Some(node),
+            _ => None,
+        };
+        let (node, is_new) = self.tree.insert(end, Some((from, leg)), subplan);
+        if self.context.product.is_goal(end) {
             return Ok(Some(story::found(self.context, &self.tree, node)));
         }
-        if matches!(earlier, Status::Followed(same) | Status::Diverted(same) if same == node) {
-            // Without the cache, this was a prefix being realized again.
-            cursor.legs.pop_front();
-            self.ready.push(Cursor { node, ..cursor });
-            return Ok(None);
-        }
-        if is_new && !self.survey(node)? {
+        if known_end == Some(node) {
+            self.ready.push(cursor.moved_to(node));
+        } else if !is_new {
+            self.meet(from, leg, node);
+        } else if self.survey(node)? {
+            self.go_on(cursor, node);
+        } else {
             self.tree.nodes[node].is_abandoned = true;
             if !self.seek_other_end(from, leg) {
                 self.fail(cursor, false, "its end state is a dead end", record);
             }
-            return Ok(None);
         }
+        Ok(None)
+    }
+
+    /// The edge has led to a node whose future other traces already cover.
+    fn meet(&mut self, from: NodeId, leg: Leg, node: NodeId) {
         self.selector.costs.feed_back(leg, true);
-        cursor.legs.pop_front();
-        let reached = &self.tree.nodes[node];
-        // With several factors to go, the order is chosen anew from where the subplan ended.
-        let is_on_course = is_new
-            && reached.agenda.len() == 1
-            && cursor.legs.front().is_some_and(|next| reached.options.first() == Some(next))
-            && self.tree.nodes[from].agenda.len() == 1;
-        self.tree.link(from, leg).status =
-            if is_on_course { Status::Followed(node) } else { Status::Diverted(node) };
-        if is_on_course {
-            self.ready.push(Cursor { node, ..cursor });
-        } else if is_new {
-            self.continue_from(node);
-        } else if !self.seek_other_end(from, leg) {
+        self.tree.link(from, leg).status = Status::Diverted(node);
+        if !self.seek_other_end(from, leg) {
             self.control.narrate(|| "  another trace has been in this state".into());
             self.needs_reranking = true;
         }
-        Ok(None)
+    }
+
+    /// The edge has led to a new node. With several factors to go, or a better edge in sight, the
+    /// trace is chosen anew from there.
+    fn go_on(&mut self, cursor: Cursor, node: NodeId) {
+        let (from, leg, nodes) = (cursor.node, cursor.legs[0], &self.tree.nodes);
+        self.selector.costs.feed_back(leg, true);
+        let has_one_factor = nodes[from].agenda.len() == 1 && nodes[node].agenda.len() == 1;
+        if has_one_factor
+            && cursor.legs.get(1).is_some_and(|next| nodes[node].options.first() == Some(next))
+        {
+            self.tree.link(from, leg).status = Status::Followed(node);
+            self.ready.push(cursor.moved_to(node));
+        } else {
+            self.tree.link(from, leg).status = Status::Diverted(node);
+            self.continue_from(node);
+        }
     }
 
     fn fail(

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use super::names::{Names, Namespace};
 use super::types::{Hierarchy, Written};
 use crate::base::deep;
-use crate::pddl::{Atom, CostTerm, Effect, Formula, Node, Rule, Schema, SchemaId, Term};
+use crate::pddl::{Atom, Effect, Formula, Node, Rule, Schema, SchemaId, Term};
 use crate::task::GroundTask;
 
 /// An action, with its precondition and its effect as lists of conjuncts.
@@ -46,7 +46,7 @@ impl Lifted {
         let mut writer = Writer { task, names, taken, hierarchy, text: Self::default() };
         writer.text.requirements.extend([":strips", ":typing"]);
         writer.declarations();
-        if model.has_costs {
+        if model.metric.is_some() {
             writer.functions();
         }
         model.rules.iter().for_each(|rule| writer.rule(rule));
@@ -82,28 +82,19 @@ impl Writer<'_> {
         for (number, name) in names.predicates.iter().enumerate() {
             text.predicates.push(signature(name, model.predicates[number].arity));
         }
-        for atom in model.init.iter().filter(|atom| model.predicates[atom.predicate].is_static()) {
+        for atom in
+            model.init.atoms.iter().filter(|atom| model.predicates[atom.predicate].is_static())
+        {
             let name = &names.predicates[atom.predicate];
             text.statics.push(format!("({})", names.call(name, &atom.arguments)));
         }
     }
 
     fn functions(&mut self) {
-        let (model, text) = (&*self.task.model, &mut self.text);
+        let text = &mut self.text;
         text.requirements.insert(":action-costs");
         text.functions.push("(total-cost) - number".into());
         text.statics.push("(= (total-cost) 0)".into());
-        for (number, name) in self.names.functions.iter().enumerate() {
-            if name != "total-cost" {
-                let function = &model.functions[number];
-                text.functions.push(signature(name, function.arity) + " - number");
-                let mut values: Vec<_> = function.values.iter().collect();
-                values.sort_unstable();
-                text.statics.extend(values.into_iter().map(|(arguments, value)| {
-                    format!("(= ({}) {value})", self.names.call(name, arguments))
-                }));
-            }
-        }
     }
 
     fn rule(&mut self, rule: &Rule) {
@@ -120,7 +111,7 @@ impl Writer<'_> {
         precondition.extend(self.conjuncts(&schema.precondition));
         let mut effects: Vec<_> =
             schema.effects.iter().flat_map(|effect| self.effect(effect)).collect();
-        if self.task.model.has_costs {
+        if self.task.model.metric.is_some() {
             effects.push(format!("(increase (total-cost) {})", self.cost(id, schema)));
         }
         let name = self.names.schemas[id].clone();
@@ -148,11 +139,11 @@ impl Writer<'_> {
 
     /// Planners take one term, so a sum that has a function in it becomes a function of its own.
     fn cost(&mut self, id: SchemaId, schema: &Schema) -> String {
-        if let [CostTerm::Function(function, terms)] = &schema.costs[..] {
-            return self.call(&self.names.functions[*function], terms);
-        }
-        if schema.costs.iter().all(|term| matches!(term, CostTerm::Constant(_))) {
-            return self.task.model.cost(schema, &[]).unwrap_or_default().to_string();
+        let mut costs =
+            self.task.actions.iter().filter(|action| action.schema == id).map(|action| action.cost);
+        let first = costs.next().unwrap_or_default();
+        if costs.all(|cost| cost == first) {
+            return first.to_string();
         }
         let name = self.taken.fresh("summed_cost");
         self.text.functions.push(signature(&name, schema.parameters.len()) + " - number");
@@ -209,7 +200,8 @@ impl Writer<'_> {
                 }
                 (if list.is_empty() { body } else { format!("(forall ({list}) {body})") }, ":adl")
             }
-            Node::Temporal(..) => unreachable!("the parser allows none in a domain"),
+            Node::Compare(_) => todo!("numeric tasks"),
+            Node::Did(_) | Node::Temporal(..) => unreachable!("the parser allows none in a domain"),
         });
         self.text.requirements.insert(requirement);
         text

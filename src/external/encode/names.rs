@@ -2,8 +2,8 @@
 
 use rustc_hash::FxHashSet;
 
+use crate::check::read::Step;
 use crate::pddl::{Model, ObjectId};
-use crate::plan::read::Step;
 use crate::task::Action;
 
 /// Words that a generated name must not be, whatever the task calls things.

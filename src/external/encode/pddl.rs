@@ -80,7 +80,8 @@ impl Template {
         let goal = writer.condition(&encoding.goal, plainly);
         let rules = writer.rules(first_derived);
 
-        let holding = bits::ones(&start[..task.words()]).map(FactId::new).filter(|&f| is_basic(f));
+        let holding =
+            bits::ones(&start[..task.fact_words()]).map(FactId::new).filter(|&f| is_basic(f));
         let extras = (encoding.first_extra..).zip(&encoding.extras);
         let extras = extras.filter(|(_, extra)| extra.initially).map(|(id, _)| FactId::new(id));
         let init: Vec<_> = holding.chain(extras).map(|fact| writer.atom(fact)).collect();
@@ -103,7 +104,7 @@ impl Template {
         let mut problem = format!("(define (problem {problem_name})\n  (:domain {domain_name})\n");
         problem += &format!("  (:init{})\n", lines(lifted.statics.iter().chain(&init), 4));
         problem += &format!("  (:goal (and{}))\n", lines(&goal, 4));
-        if task.model.has_costs && style.has_metric {
+        if task.model.metric.is_some() && style.has_metric {
             problem += "  (:metric minimize (total-cost))\n";
         }
         Files { domain: domain + ")\n", problem: problem + ")\n" }

@@ -104,7 +104,7 @@ impl Template {
         writer.define(&flattener.definitions);
 
         let mut state = vec![0; writer.layers.len()];
-        for fact in bits::ones(&start[..task.words()]).map(FactId::new) {
+        for fact in bits::ones(&start[..task.fact_words()]).map(FactId::new) {
             let basic = self.variables.of(fact).filter(|pair| self.layers[pair.0].is_none());
             basic.into_iter().for_each(|(variable, value)| state[variable] = value);
         }
@@ -112,7 +112,8 @@ impl Template {
             *value = extra.initially.into();
         }
 
-        let (metric, nothing) = (u8::from(has_metric && task.model.has_costs), Operator::default());
+        let (metric, nothing) =
+            (u8::from(has_metric && task.model.metric.is_some()), Operator::default());
         let mut text =
             format!("begin_version\n3\nend_version\nbegin_metric\n{metric}\nend_metric\n");
         self.declarations.write(&writer.declarations, &mut text);

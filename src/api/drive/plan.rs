@@ -1,0 +1,44 @@
+//! A run for a finite plan.
+
+use super::stage::{Stage, timed};
+use crate::api::outcome::{Outcome, Plan, Status};
+use crate::base::control::Control;
+use crate::base::error::{Error, Result};
+use crate::check::read::Step;
+use crate::check::validate::validate;
+use crate::tide::{Core, Found, Record, Verdict};
+
+pub fn solve(stage: Stage<'_>, record: &mut Record, outcome: &mut Outcome) -> Result<Status> {
+    let Some(product) = stage.product(outcome)? else { return Ok(Status::Unsolvable) };
+    let (core, stats) =
+        (Core::new(product, stage.engine, &stage.options.settings), &mut outcome.stats);
+    let on_plan = &mut |found: &Found| match &stage.options.on_plan {
+        Some(watcher) => watcher(&validated(stage, found.clone())?),
+        None => Ok(()),
+    };
+    let verdict = timed(&mut stats.search_time, || {
+        core.solve(&core.product().start, stage.control, record, on_plan)
+    });
+    stats.automaton_states = core.product().automaton_states();
+    Ok(match verdict? {
+        Verdict::Solved(found) => {
+            outcome.plan = Some(timed(&mut stats.validate_time, || validated(stage, found))?);
+            Status::Solved
+        }
+        Verdict::Unsolvable => Status::Unsolvable,
+        Verdict::Unknown | Verdict::Suspended => Status::Unknown,
+    })
+}
+
+/// Checks the very text that will be printed. A plan in hand is not lost to a limit.
+pub fn validated(stage: Stage<'_>, found: Found) -> Result<Plan> {
+    let steps: Vec<_> = found.plan.iter().map(|&action| stage.task.action_name(action)).collect();
+    let parsed: Vec<_> = steps.iter().filter_map(|step| Step::from_pddl(step)).collect();
+    let unlimited = Control::default();
+    let execution = validate(stage.model, stage.snapshot, stage.goal, &parsed, &unlimited)?;
+    if execution.fault.is_some() {
+        return Err(Error::internal("the plan that was found fails validation, and is withheld"));
+    }
+    let has_costs = stage.model.cost_function().is_some();
+    Ok(Plan { steps, cost: execution.cost, has_costs, loop_start: None, found })
+}

@@ -1,0 +1,78 @@
+//! Sets of product states, and what a driver tells the core with them.
+
+use rustc_hash::FxHashMap;
+
+use super::factor::{FactorId, StateId};
+use crate::base::bits::Word;
+use crate::task::numeric::VariableId;
+use crate::task::numeric::value::Value;
+use crate::task::{ActionId, Literal};
+
+/// The product states that agree with all of this. Each list is in order.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct PartialState {
+    pub literals: Vec<Literal>,
+    pub automata: Vec<(FactorId, StateId)>,
+    pub values: Vec<(VariableId, Value)>,
+}
+
+/// A partial state as a test on the words of a product state.
+#[derive(Clone, Default)]
+pub struct Pattern {
+    /// A word's position, the bits of it that matter, and their values.
+    words: Vec<(usize, Word, Word)>,
+}
+
+impl Pattern {
+    pub fn require(&mut self, position: usize, mask: Word, value: Word) {
+        match self.words.iter_mut().find(|word| word.0 == position) {
+            Some(word) => *word = (position, word.1 | mask, word.2 | value),
+            None => self.words.push((position, mask, value)),
+        }
+    }
+
+    #[inline]
+    pub fn matches(&self, state: &[Word]) -> bool {
+        self.words.iter().all(|&(position, mask, value)| state[position] & mask == value)
+    }
+}
+
+/// The moves that no search may make, and the states in which one may stop besides acceptance.
+#[derive(Default)]
+pub struct Restrictions {
+    forbidden: FxHashMap<ActionId, Vec<(Pattern, PartialState)>>,
+    havens: Vec<Pattern>,
+}
+
+impl Restrictions {
+    pub fn forbid(&mut self, action: ActionId, pattern: Pattern, states: PartialState) {
+        self.forbidden.entry(action).or_default().push((pattern, states));
+    }
+
+    pub fn add_haven(&mut self, pattern: Pattern) {
+        self.havens.push(pattern);
+    }
+
+    pub fn clear_havens(&mut self) {
+        self.havens.clear();
+    }
+
+    #[inline]
+    pub fn forbids(&self, state: &[Word], action: ActionId) -> bool {
+        !self.forbidden.is_empty()
+            && self
+                .forbidden
+                .get(&action)
+                .is_some_and(|all| all.iter().any(|own| own.0.matches(state)))
+    }
+
+    /// The states in which `action` is forbidden.
+    pub fn forbidden(&self, action: ActionId) -> impl Iterator<Item = &PartialState> {
+        self.forbidden.get(&action).into_iter().flatten().map(|own| &own.1)
+    }
+
+    #[inline]
+    pub fn is_haven(&self, state: &[Word]) -> bool {
+        self.havens.iter().any(|haven| haven.matches(state))
+    }
+}

@@ -1,0 +1,1 @@
+//! Judging a prefix and a loop.

@@ -1,0 +1,1 @@
+//! External planners against exhaustive search.

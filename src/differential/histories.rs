@@ -1,0 +1,1 @@
+//! Histories against exhaustive search.

@@ -1,0 +1,1 @@
+//! Loops against exhaustive search.

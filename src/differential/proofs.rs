@@ -1,0 +1,1 @@
+//! Provers and heuristics against exhaustive search.

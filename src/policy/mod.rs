@@ -1,0 +1,1 @@
+//! The driver for actions that can fail.

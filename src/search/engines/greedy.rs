@@ -1,0 +1,160 @@
+//! Lazy greedy best-first search with the FF heuristic and its preferred actions.
+
+use super::frontier::{Evaluated, Frontier};
+use super::lookahead::Lookahead;
+use super::space::{ROOT, SearchSpace, Vertex};
+use crate::base::bits::Word;
+use crate::base::error::Result;
+use crate::search::planner::Answer;
+use crate::search::relaxed::exploration::Exploration;
+use crate::search::relaxed::relaxation::Target;
+use crate::search::subproblem::{Subproblem, Transition};
+use crate::task::{ActionId, Expr};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Guidance {
+    /// FF alone.
+    Plain,
+    /// Also landmarks, novelty and variety.
+    Rich,
+    /// All that, and a lookahead along each relaxed plan. It is fast, and its plans are long.
+    Hasty,
+}
+
+/// A search that can be suspended and taken up again.
+pub struct Greedy {
+    target: Target,
+    /// A condition that ends the search, like the subproblem's own goal.
+    milestone: Expr,
+    space: SearchSpace,
+    frontier: Frontier,
+    lookahead: Option<Lookahead>,
+    is_started: bool,
+    /// Set once a goal state has turned out to be a dead end of the temporal goal. From then on
+    /// every state is checked, as the point of no return may lie far before the goal.
+    is_wary: bool,
+    last_progress: u64,
+}
+
+impl Greedy {
+    pub fn new(subproblem: &Subproblem<'_>, guidance: Guidance) -> Self {
+        Self {
+            target: subproblem.target(),
+            milestone: Expr::False,
+            space: SearchSpace::new(subproblem.start),
+            frontier: Frontier::new(guidance != Guidance::Plain),
+            lookahead: (guidance == Guidance::Hasty).then(Lookahead::default),
+            is_started: false,
+            is_wary: false,
+            last_progress: 0,
+        }
+    }
+
+    pub fn towards(subproblem: &Subproblem<'_>, milestone: Expr) -> Self {
+        Self {
+            target: subproblem.relaxation.target(&milestone),
+            milestone,
+            ..Self::new(subproblem, Guidance::Plain)
+        }
+    }
+
+    /// Searches until it has done `patience` work without a new lowest heuristic value.
+    pub fn run(
+        &mut self,
+        subproblem: &Subproblem<'_>,
+        exploration: &mut Exploration<'_>,
+        patience: u64,
+    ) -> Result<Answer> {
+        let (control, mut state) = (subproblem.control, Vec::new());
+        self.last_progress = control.work();
+        if !std::mem::replace(&mut self.is_started, true)
+            && let Some(plan) = self.descend(subproblem, exploration, ROOT, ROOT)?
+        {
+            return Ok(Answer::Plan(plan));
+        }
+        while control.work() - self.last_progress <= patience {
+            let Some((parent, action)) = self.frontier.pop() else { return Ok(Answer::Unsolvable) };
+            control.charge(60 + subproblem.product.step_work())?;
+            let transition = subproblem.step(self.space.state(parent), action, &mut state);
+            if self.is_end(subproblem, exploration, transition, &state)? {
+                return Ok(Answer::Plan(self.space.plan(parent, &[action])));
+            }
+            if transition == Transition::Inside
+                && let (vertex, true) = self.space.insert(&state, parent, &[action])
+                && let Some(plan) = self.descend(subproblem, exploration, vertex, parent)?
+            {
+                return Ok(Answer::Plan(plan));
+            }
+        }
+        Ok(Answer::Suspended)
+    }
+
+    /// Visits a new vertex and, for as long as that helps, the states that lookaheads lead to.
+    fn descend(
+        &mut self,
+        subproblem: &Subproblem<'_>,
+        exploration: &mut Exploration<'_>,
+        mut vertex: Vertex,
+        mut parent: Vertex,
+    ) -> Result<Option<Vec<ActionId>>> {
+        let mut last = u32::MAX;
+        while let Some(distance) = self.visit(subproblem, exploration, vertex, parent)?
+            && distance < std::mem::replace(&mut last, distance)
+            && let Some(mut lookahead) = self.lookahead.take()
+        {
+            let transition = lookahead.run(subproblem, exploration, self.space.state(vertex))?;
+            let Lookahead { path, state, .. } = &lookahead;
+            if self.is_end(subproblem, exploration, transition, state)? {
+                return Ok(Some(self.space.plan(vertex, path)));
+            }
+            let reached = (transition == Transition::Inside && path.len() > 1)
+                .then(|| self.space.insert(state, vertex, path));
+            self.lookahead = Some(lookahead);
+            let Some((next, true)) = reached else { break };
+            (parent, vertex) = (vertex, next);
+        }
+        Ok(None)
+    }
+
+    fn is_end(
+        &mut self,
+        subproblem: &Subproblem<'_>,
+        exploration: &mut Exploration<'_>,
+        transition: Transition,
+        state: &[Word],
+    ) -> Result<bool> {
+        if transition != Transition::Goal {
+            return Ok(transition == Transition::Inside && self.milestone.holds(state));
+        }
+        let is_viable = subproblem.is_viable(state, exploration)?;
+        self.is_wary |= !is_viable;
+        Ok(is_viable)
+    }
+
+    /// Evaluates a new vertex and queues its actions. Returns its distance, unless it is a dead end.
+    fn visit(
+        &mut self,
+        subproblem: &Subproblem<'_>,
+        exploration: &mut Exploration<'_>,
+        vertex: Vertex,
+        parent: Vertex,
+    ) -> Result<Option<u32>> {
+        let state = self.space.state(vertex);
+        if self.is_wary && !subproblem.is_viable(state, exploration)? {
+            return Ok(None);
+        }
+        let Some(distance) = exploration.evaluate(state, &self.target, subproblem.control)? else {
+            return Ok(None);
+        };
+        if self.frontier.add(
+            subproblem,
+            &self.target,
+            &self.space,
+            exploration,
+            Evaluated { vertex, parent, distance },
+        )? {
+            self.last_progress = subproblem.control.work();
+        }
+        Ok(Some(distance))
+    }
+}

@@ -1,0 +1,84 @@
+//! Vidal's lookahead: carry out as much of the relaxed plan as really works. Where that plan is
+//! nearly right, one evaluation pays for many steps.
+
+use crate::base::bits::Word;
+use crate::base::error::Result;
+use crate::search::relaxed::exploration::{Exploration, RelaxedStep};
+use crate::search::subproblem::{Subproblem, Transition};
+use crate::task::ActionId;
+
+#[derive(Default)]
+pub struct Lookahead {
+    pub path: Vec<ActionId>,
+    pub state: Vec<Word>,
+    next: Vec<Word>,
+    pending: Vec<RelaxedStep>,
+    is_goal: bool,
+}
+
+impl Lookahead {
+    /// Follows the relaxed plan that `exploration` has just found for `start`, and stops early
+    /// at a goal. Tells what kind of state it ended in.
+    pub fn run(
+        &mut self,
+        subproblem: &Subproblem<'_>,
+        exploration: &mut Exploration<'_>,
+        start: &[Word],
+    ) -> Result<Transition> {
+        let mut pending = std::mem::take(&mut self.pending);
+        pending.clear();
+        pending.extend(exploration.relaxed_plan());
+        self.path.clear();
+        start.clone_into(&mut self.state);
+        self.is_goal = false;
+        loop {
+            let before = pending.len();
+            subproblem.control.charge(8 * before)?;
+            pending.retain(|step| !self.take(subproblem, step.action));
+            if pending.len() == before && !self.repair(subproblem, &mut pending)? {
+                break;
+            }
+        }
+        self.pending = pending;
+        subproblem.control.charge(self.path.len() * subproblem.product.step_work())?;
+        Ok(if self.is_goal { Transition::Goal } else { Transition::Inside })
+    }
+
+    fn take(&mut self, subproblem: &Subproblem<'_>, action: ActionId) -> bool {
+        if self.is_goal || !subproblem.product.task.actions[action].is_applicable(&self.state) {
+            return false;
+        }
+        match subproblem.step(&self.state, action, &mut self.next) {
+            Transition::Fatal | Transition::Unintended => return false,
+            transition => self.is_goal = transition == Transition::Goal,
+        }
+        std::mem::swap(&mut self.state, &mut self.next);
+        self.path.push(action);
+        true
+    }
+
+    /// Replaces one stuck action by an applicable one that achieves what it was chosen for.
+    fn repair(
+        &mut self,
+        subproblem: &Subproblem<'_>,
+
+        pending: &mut Vec<RelaxedStep>,
+    ) -> Result<bool> {
+        let (relaxation, graph) = (subproblem.relaxation, &subproblem.relaxation.graph);
+        for at in 0..pending.len() {
+            let achievers = graph.achievers.get(pending[at].purpose.index());
+            subproblem.control.charge(4 * achievers.len())?;
+            let mut substitutes =
+                achievers.iter().filter_map(|&operator| graph.roles[operator].action());
+            if !relaxation
+                .literal(pending[at].purpose)
+                .is_some_and(|literal| literal.holds(&self.state))
+                && substitutes.any(|action| self.take(subproblem, action))
+            {
+                pending.remove(at);
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+}

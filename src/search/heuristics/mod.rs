@@ -1,0 +1,6 @@
+//! Estimates of how far a state is from the goal, and orders among states and goals.
+
+pub mod landmarks;
+pub mod lm_cut;
+pub mod novelty;
+pub mod ordering;

@@ -1,0 +1,144 @@
+//! Ground numeric expressions.
+
+use num_traits::{One, Zero};
+
+use super::value::{self, Missing, Value, WORDS, compute};
+use crate::base::bits::Word;
+use crate::base::ids::ids;
+use crate::pddl::Arithmetic;
+
+ids! {
+    /// A ground fluent that some action changes.
+    VariableId;
+}
+
+/// The words of a state from its first variable on.
+#[derive(Clone, Copy)]
+pub struct Registers<'a>(pub &'a [Word]);
+
+impl Registers<'_> {
+    #[inline]
+    pub fn get(self, variable: VariableId) -> Result<Value, Missing> {
+        value::load(&self.0[WORDS * variable.index()..])
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Amount {
+    Linear(Linear),
+    /// A product or quotient of variables, or something that has one in it.
+    Operation(Arithmetic, Box<[Amount; 2]>),
+}
+
+/// A constant, and a factor for each of some variables, in order. A factor may be zero, as the
+/// sum is still undefined if its variable is.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Linear {
+    pub constant: Value,
+    pub terms: Vec<(VariableId, Value)>,
+}
+
+impl Linear {
+    fn scaled(mut self, operation: Arithmetic, by: Value) -> Result<Self, Missing> {
+        let factors = self.terms.iter_mut().map(|term| &mut term.1).chain([&mut self.constant]);
+        for factor in factors {
+            *factor = compute(operation, *factor, by)?;
+        }
+        Ok(self)
+    }
+
+    fn merged(mut self, operation: Arithmetic, other: Self) -> Result<Self, Missing> {
+        self.constant = compute(operation, self.constant, other.constant)?;
+        for (variable, factor) in other.terms {
+            let at =
+                self.terms.binary_search_by_key(&variable, |term| term.0).unwrap_or_else(|at| {
+                    self.terms.insert(at, (variable, Value::zero()));
+                    at
+                });
+            self.terms[at].1 = compute(operation, self.terms[at].1, factor)?;
+        }
+        Ok(self)
+    }
+}
+
+impl From<Value> for Amount {
+    fn from(constant: Value) -> Self {
+        Self::Linear(Linear { constant, terms: Vec::new() })
+    }
+}
+
+impl From<VariableId> for Amount {
+    fn from(variable: VariableId) -> Self {
+        Self::Linear(Linear { constant: Value::zero(), terms: vec![(variable, Value::one())] })
+    }
+}
+
+impl Amount {
+    /// The result of an operation, as a linear form if it is one.
+    pub fn combine(self, operation: Arithmetic, other: Self) -> Result<Self, Missing> {
+        use Arithmetic::*;
+        Ok(Self::Linear(match (operation, self, other) {
+            (Add | Subtract, Self::Linear(left), Self::Linear(right)) => {
+                left.merged(operation, right)?
+            }
+            (Multiply | Divide, Self::Linear(left), Self::Linear(right))
+                if right.terms.is_empty() =>
+            {
+                left.scaled(operation, right.constant)?
+            }
+            (Multiply, Self::Linear(left), Self::Linear(right)) if left.terms.is_empty() => {
+                right.scaled(operation, left.constant)?
+            }
+            (_, left, right) => return Ok(Self::Operation(operation, Box::new([left, right]))),
+        }))
+    }
+
+    pub fn linear(&self) -> Option<&Linear> {
+        if let Self::Linear(linear) = self { Some(linear) } else { None }
+    }
+
+    pub fn constant(&self) -> Option<Value> {
+        self.linear().filter(|linear| linear.terms.is_empty()).map(|linear| linear.constant)
+    }
+
+    fn parts(&self) -> impl Iterator<Item = &Self> {
+        let (mut next, mut pending) = (Some(self), Vec::new());
+        std::iter::from_fn(move || {
+            let part = next.take().or_else(|| pending.pop())?;
+            if let Self::Operation(_, operands) = part {
+                pending.extend(operands.iter());
+            }
+            Some(part)
+        })
+    }
+
+    /// With repeats.
+    pub fn variables(&self) -> impl Iterator<Item = VariableId> {
+        self.parts().filter_map(Self::linear).flat_map(|linear| &linear.terms).map(|term| term.0)
+    }
+
+    pub fn divides(&self) -> bool {
+        self.parts().any(|part| matches!(part, Self::Operation(Arithmetic::Divide, _)))
+    }
+
+    pub fn evaluate(&self, registers: Registers<'_>) -> Result<Value, Missing> {
+        match self {
+            Self::Linear(Linear { constant, terms }) => {
+                terms.iter().try_fold(*constant, |sum, &(variable, factor)| {
+                    compute(
+                        Arithmetic::Add,
+                        sum,
+                        compute(Arithmetic::Multiply, factor, registers.get(variable)?)?,
+                    )
+                })
+            }
+            Self::Operation(operation, operands) => crate::base::deep(|| {
+                compute(
+                    *operation,
+                    operands[0].evaluate(registers)?,
+                    operands[1].evaluate(registers)?,
+                )
+            }),
+        }
+    }
+}
