@@ -1,7 +1,13 @@
 //! Verdicts and optima against exhaustive search, on random lifted tasks.
 
+mod exhaustive;
 mod external;
+mod generate;
 mod histories;
 mod loops;
+mod plans;
 mod policies;
 mod proofs;
+mod space;
+mod tableau;
+mod trial;
