@@ -120,6 +120,8 @@ mod automaton;
 
 mod check;
 
+mod diagnosis;
+
 mod search;
 
 mod external;
@@ -142,7 +144,9 @@ mod differential;
 #[doc(hidden)]
 pub mod cli;
 
-pub use api::{Goal, Options, Outcome, Plan, Policy, State, Stats, Status, Task, Validity};
+pub use api::{
+    Goal, Options, Outcome, Plan, Policy, State, Stats, Status, Task, Validity, Violation,
+};
 pub use base::control::{Cancel, Phase, Progress};
 pub use base::error::{Error, ErrorKind};
 pub use search::{Answer, Planner, SearchState, Subproblem};

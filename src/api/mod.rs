@@ -8,7 +8,7 @@ mod run;
 mod task;
 
 pub use options::{DEVIATION_THRESHOLD, Options};
-pub use outcome::{Outcome, Plan, Stats, Status};
+pub use outcome::{Outcome, Plan, Stats, Status, Violation};
 pub use policy::Policy;
 pub use run::Run;
 pub use task::{Goal, State, Task, Validity};

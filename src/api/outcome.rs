@@ -4,7 +4,10 @@ use std::fmt;
 use std::time::Duration;
 
 use super::policy::Policy;
-use crate::base::error::Error;
+use crate::base::error::{Error, Result};
+use crate::check::score::Score;
+use crate::check::world::World;
+use crate::pddl::{Number, number};
 use crate::tide::{FailedTrace, Found};
 
 /// How a run ended.
@@ -32,23 +35,72 @@ pub struct Plan {
     pub(crate) steps: Vec<String>,
     pub(crate) cost: u64,
     pub(crate) has_costs: bool,
+    pub(crate) score: Score,
+    /// Whether the metric says more than the cost does.
+    pub(crate) shows_metric: bool,
     /// The position of the first step that repeats for ever.
     pub(crate) loop_start: Option<usize>,
     pub(crate) found: Found,
 }
 
+/// The preferences of one name that a plan gives up.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Violation {
+    /// Their name, which is empty if they have none.
+    pub name: String,
+    /// How many instances are violated. One of a precondition counts at each step anew.
+    pub count: u64,
+    /// How much better the metric would be without them, unless that is undefined.
+    pub cost: Option<f64>,
+}
+
+pub(super) fn violations(score: &Score) -> Vec<Violation> {
+    let violations = score.violated.iter().map(|own| Violation {
+        name: own.name.to_string(),
+        count: own.count,
+        cost: own.cost.as_ref().map(number::to_float),
+    });
+    violations.collect()
+}
+
 impl Plan {
+    /// `steps` are the last ones that `world` has taken, and have been found valid.
+    pub(crate) fn new(steps: Vec<String>, world: &World<'_>, found: Found) -> Result<Self> {
+        let (cost, score) = (world.cost_since(world.now() - steps.len()), world.score()?);
+        let shows_metric =
+            world.model.metric.is_some() && score.metric != Some(Number::from_integer(cost.into()));
+        let has_costs = world.model.cost_function().is_some();
+        Ok(Self { steps, cost, has_costs, score, shows_metric, loop_start: None, found })
+    }
+
     /// The actions, each as `(name object …)`.
     pub fn steps(&self) -> &[String] {
         &self.steps
     }
 
-    /// The summed action costs; the number of steps if the problem has no metric.
+    /// The summed action costs, rounded up; the number of steps if the metric is no action cost.
     pub fn cost(&self) -> u64 {
         self.cost
     }
 
-    /// Whether it is proved that no plan is cheaper.
+    /// The value of the problem's `:metric` or, without one, the number of steps; after a history,
+    /// of the whole mission. `None` if it needs a value that is undefined.
+    pub fn metric(&self) -> Option<f64> {
+        self.score.metric.as_ref().map(number::to_float)
+    }
+
+    /// The preferences that it gives up.
+    pub fn violated(&self) -> Vec<Violation> {
+        violations(&self.score)
+    }
+
+    /// In a plan that never ends, the position of the first step that repeats.
+    pub fn loop_start(&self) -> Option<usize> {
+        self.loop_start
+    }
+
+    /// Whether it is proved that no plan has a better metric.
     pub fn is_optimal(&self) -> bool {
         self.found.optimal
     }
@@ -61,6 +113,9 @@ impl fmt::Display for Plan {
                 writeln!(f, "; loop")?;
             }
             writeln!(f, "{step}")?;
+        }
+        if let (true, Some(metric)) = (self.shows_metric, &self.score.metric) {
+            writeln!(f, "; metric = {}", number::show(metric))?;
         }
         writeln!(
             f,

@@ -12,6 +12,7 @@ use crate::base::error::{Error, Result};
 use crate::base::source::Source;
 use crate::check::read::read;
 use crate::check::validate::validate;
+use crate::diagnosis::diagnose;
 use crate::logic::{self, AtomMap};
 use crate::pddl::{self, Model, Snapshot, write};
 use crate::task::{Extras, GroundTask};
@@ -120,7 +121,10 @@ impl Task {
         );
         let execution = validate(&self.model, &state.snapshot, &goal, &steps, &control)?;
         match execution.fault {
-            Some(fault) => Err(Error::input(fault.describe(&self.model, &goal, &steps))),
+            Some(fault) => {
+                let next = steps.get(execution.world.now());
+                Err(Error::input(diagnose(&execution.world, None, &goal, &fault, next)?.message))
+            }
             None => Ok(State { model: self.model.clone(), snapshot: execution.world.snapshot() }),
         }
     }
@@ -152,7 +156,9 @@ impl Task {
         let execution = validate(&self.model, &self.model.init, &goal.goal, &steps, &control)?;
         Ok(match execution.fault {
             Some(fault) => {
-                Validity::Invalid { reason: fault.describe(&self.model, &goal.goal, &steps) }
+                let (world, init) = (&execution.world, Some(&self.model.init));
+                let diagnosis = diagnose(world, init, &goal.goal, &fault, steps.get(world.now()))?;
+                Validity::Invalid { reason: diagnosis.message }
             }
             None => Validity::Valid { cost: execution.cost },
         })

@@ -19,3 +19,7 @@ pub const NUMBER_DIGITS: usize = 100;
 pub const QUANTITY_NESTING: usize = 500;
 /// Outcomes of one action, after its `oneof`s are multiplied out.
 pub const OUTCOMES: usize = 1_024;
+/// Bits of the numerator or denominator of a value that actions compute.
+pub const VALUE_BITS: u64 = 32_768;
+/// Ways to read one plan that are tried, where actions share a name.
+pub const READINGS: usize = 10_000;

@@ -1,11 +1,15 @@
 //! Judging answers on the lifted task. The verdicts share only the parser with the planner.
 
+pub mod chronicle;
+mod conditions;
+pub mod effects;
 mod fault;
 pub mod lasso;
-mod loss;
 pub mod piece;
 pub mod policy;
 mod query;
 pub mod read;
+pub mod score;
+pub mod step;
 pub mod validate;
 pub mod world;

@@ -3,15 +3,18 @@
 use rustc_hash::FxHashMap;
 
 pub use super::fault::Fault;
-use super::loss::{Inquest, MAX_COMPARED, PATIENCE};
 use super::read::Step;
-use super::world::World;
-use crate::base::control::{Control, Supervision};
-use crate::base::error::Result;
-use crate::base::suggest::closest;
-use crate::logic::Goal;
+use super::step::Outcomes;
+use super::world::{Transition, World};
+use crate::base::control::Control;
+use crate::base::error::{Error, Result};
+use crate::base::limits::READINGS;
 use crate::logic::evaluate::satisfies;
-use crate::pddl::{Binding, Cost, Formula, Model, Node, Schema, Snapshot, each_binding};
+use crate::logic::{Goal, Reading};
+use crate::pddl::{Cost, Model, Number, Snapshot};
+
+/// Once one reading of a plan is valid, a better one is looked for among this many.
+const COMPARED_READINGS: usize = 256;
 
 /// A plan carried out as far as it goes.
 pub struct Execution<'a> {
@@ -28,109 +31,149 @@ pub fn validate<'a>(
     plan: &[Step],
     control: &'a Control,
 ) -> Result<Execution<'a>> {
-    // Fast Downward lets several actions share a name, and published domains rely on it.
-    let mut schemas = FxHashMap::<&str, Vec<&Schema>>::default();
-    model.schemas.iter().for_each(|schema| schemas.entry(&schema.name).or_default().push(schema));
-    let mut execution =
-        Execution { world: World::new(model, init, control)?, cost: 0, fault: None };
-    for (number, step) in plan.iter().enumerate() {
-        let Some(candidates) = schemas.get(&*step.name) else {
-            let hint = closest(&step.name, schemas.keys())
-                .map_or(String::new(), |name| format!("; did you mean `{name}`?"));
-            let reason = format!("the domain has no action `{}`{hint}", step.name);
-            return Ok(Execution {
-                fault: Some(Fault::NoSuchAction { step: number, reason }),
-                ..execution
-            });
-        };
-        for schema in candidates.iter().rev() {
-            execution.fault = execution.try_step(model, schema, step, number)?;
-            if execution.fault.is_none() {
-                break;
-            }
-        }
-        if execution.fault.is_some() {
-            return Ok(execution);
-        }
-    }
-    let mut failed = Vec::new();
-    for (number, conjunct) in goal.conjuncts.iter().enumerate() {
-        if failed.len() < MAX_COMPARED && !satisfies(&execution.world, conjunct, control)? {
-            failed.push((number, conjunct));
-        }
-    }
-    let patience = Control::start(Supervision { time_limit: Some(PATIENCE), ..Default::default() });
-    let inquest = Inquest { model, init, world: &execution.world, control, patience };
-    let losses =
-        failed.iter().map(|&(number, conjunct)| Ok((number, inquest.first_loss(conjunct)?)));
-    let first = losses.collect::<Result<Vec<_>>>()?.into_iter().min_by_key(|(_, loss)| loss.when);
-    Ok(Execution {
-        fault: first.map(|(conjunct, loss)| Fault::Goal { conjunct, loss }),
-        ..execution
-    })
+    let mut world = World::new(model, init, control)?;
+    let fault = world.execute(goal, plan)?;
+    Ok(Execution { cost: world.cost_since(0), world, fault })
 }
 
-impl Execution<'_> {
-    fn try_step(
-        &mut self,
-        model: &Model,
-        schema: &Schema,
-        step: &Step,
-        number: usize,
-    ) -> Result<Option<Fault>> {
-        let arguments = match bind(model, schema, step) {
-            Ok(arguments) => arguments,
-            Err(reason) => return Ok(Some(Fault::NoSuchAction { step: number, reason })),
-        };
-        for condition in schema.precondition.conjuncts() {
-            if !self.world.holds(condition, &mut arguments.clone())? {
-                let (condition, binding) = self.narrowed(condition, arguments)?;
-                return Ok(Some(Fault::Precondition { step: number, condition, binding }));
+/// A step that can be read in several ways.
+struct Fork {
+    /// The state before it, by number and by content.
+    place: (usize, Snapshot),
+    untried: Vec<Transition>,
+    /// How many readings had reached the plan's end when it was met.
+    ends_before: usize,
+}
+
+/// How good a reading is: whether it is valid, how far it gets, and its metric, greater being better.
+type Merit = (bool, usize, Option<Number>);
+
+impl World<'_> {
+    /// The first conjunct that the trace so far does not satisfy.
+    pub fn unmet(&self, goal: &Goal) -> Result<Option<Fault>> {
+        for (number, conjunct) in goal.conjuncts.iter().enumerate() {
+            if !satisfies(self, conjunct, self.control)? {
+                return Ok(Some(Fault::Goal { conjunct: number }));
             }
         }
-        let is_cost =
-            |update: &&crate::pddl::Update| Some(update.target.function) == model.cost_function();
-        let mut cost = Some(u64::from(model.cost_function().is_none()));
-        for update in schema.updates.iter().filter(is_cost) {
-            let value = self.world.values.evaluate(&update.value, &arguments);
-            cost = cost
-                .zip(value.and_then(|value| num_traits::ToPrimitive::to_u64(&value)))
-                .map(|(a, b)| a + b);
-        }
-        let Some(cost) = cost else {
-            let reason = "`:init` gives no value for its cost".into();
-            return Ok(Some(Fault::NoSuchAction { step: number, reason }));
-        };
-        self.cost += cost;
-        self.world.apply(schema, &arguments).map(|()| None)
+        Ok(None)
     }
 
-    /// The instance that makes a false `forall` false, and the false conjunct of that.
-    fn narrowed(&self, mut formula: &Formula, mut binding: Binding) -> Result<(Formula, Binding)> {
-        while let Node::Forall(variables, body) = formula.node() {
-            // This stops with the offending objects in the binding.
-            each_binding(variables, &mut binding, &mut |binding| self.world.holds(body, binding))?;
-            formula = body;
-            for part in body.conjuncts() {
-                if !self.world.holds(part, &mut binding)? {
-                    formula = part;
-                    break;
+    /// As [`execute`](Self::execute), with the position in `Model::schemas` of each step's action.
+    pub fn execute_as(
+        &mut self,
+        goal: &Goal,
+        plan: &[Step],
+        schemas: impl IntoIterator<Item = usize>,
+    ) -> Result<Option<Fault>> {
+        let mut schemas = schemas.into_iter();
+        for step in plan {
+            let schema = schemas.next().ok_or_else(|| Error::internal("a step has no action"))?;
+            match self.outcomes(schema, step)? {
+                Ok(outcomes) => self.take(&only(outcomes, step)?)?,
+                Err(fault) => return Ok(Some(fault)),
+            }
+        }
+        self.unmet(goal)
+    }
+
+    /// Executes `plan` from the current state, and evaluates `goal` on the whole trace.
+    ///
+    /// Where actions share a name, the plan is valid if some reading of it is. The world is left at
+    /// the end of the best reading that was found.
+    pub fn execute(&mut self, goal: &Goal, plan: &[Step]) -> Result<Option<Fault>> {
+        let (first, mut forks, mut ends) = (self.now(), Vec::<Fork>::new(), 0);
+        let mut best: Option<(Merit, Option<Fault>, Vec<usize>)> = None;
+        // Forks from which no reading is valid, however they are reached, with the first fault.
+        let mut hopeless = FxHashMap::<(usize, Snapshot), Fault>::default();
+        let is_classical =
+            goal.conjuncts.iter().all(|c| c.reading == Reading::Last && !c.formula.is_temporal());
+        for round in 0..READINGS {
+            let fault = loop {
+                let Some(step) = plan.get(self.now() - first) else {
+                    ends += 1;
+                    break self.unmet(goal)?;
+                };
+                let mut untried = match self.readings(step)? {
+                    Ok(readings) => self.distinct(readings, step)?,
+                    Err(fault) => break Some(fault),
+                };
+                let transition = untried.remove(0);
+                if !untried.is_empty() {
+                    let place = (self.now(), self.changeable());
+                    if let Some(fault) = hopeless.get(&place) {
+                        break Some(fault.clone());
+                    }
+                    forks.push(Fork { place, untried, ends_before: ends });
+                }
+                self.take(&transition)?;
+            };
+            if forks.is_empty() && best.is_none() {
+                return Ok(fault);
+            }
+            let merit = self.merit(fault.is_none())?;
+            if best.as_ref().is_none_or(|best| merit > best.0) {
+                let steps = (first + 1..=self.now()).filter_map(|at| self.chronicle.step_into(at));
+                best = Some((merit, fault.clone(), steps.map(|(schema, _)| schema).collect()));
+            }
+            let is_lost = best.as_ref().is_some_and(|best| best.1.is_some());
+            while let Some(fork) = forks.pop_if(|fork| fork.untried.is_empty()) {
+                if fork.ends_before == ends || is_classical && is_lost {
+                    hopeless.extend(fault.clone().map(|fault| (fork.place, fault)));
                 }
             }
+            let is_settled =
+                !is_lost && (self.model.metric.is_none() || round >= COMPARED_READINGS);
+            let Some(fork) = forks.last_mut().filter(|_| !is_settled) else { break };
+            self.rewind(fork.place.0);
+            self.take(&fork.untried.remove(0))?;
         }
-        Ok((formula.clone(), binding))
+        let Some((_, fault, schemas)) = best.filter(|best| best.1.is_none() || forks.is_empty())
+        else {
+            return Err(Error::unsupported(format!(
+                "actions share names, and this plan has more than the limit of {READINGS} readings"
+            )));
+        };
+        self.rewind(first);
+        self.execute_as(&Goal::default(), &plan[..schemas.len()], schemas)?;
+        Ok(fault)
+    }
+
+    fn merit(&self, is_valid: bool) -> Result<Merit> {
+        let maximizes = self.model.metric.as_ref().is_some_and(|metric| metric.maximizes);
+        let metric = if is_valid { self.score()?.metric } else { None };
+        Ok((is_valid, self.now(), metric.map(|value| if maximizes { value } else { -value })))
+    }
+
+    /// The readings that make a difference, the cheapest first.
+    fn distinct(&self, readings: Vec<Outcomes>, step: &Step) -> Result<Vec<Transition>> {
+        let mut kept = Vec::<Transition>::new();
+        for outcomes in readings {
+            let new = only(outcomes, step)?;
+            if kept.iter().all(|old| old.change != new.change || old.lapses != new.lapses) {
+                kept.push(new);
+            }
+        }
+        if let (2.., Some(cost)) = (kept.len(), self.model.cost_function()) {
+            kept.sort_by_cached_key(|own| {
+                own.change
+                    .values
+                    .iter()
+                    .find(|(fluent, _)| fluent.0 == cost)
+                    .map(|own| own.1.clone())
+            });
+        }
+        Ok(kept)
     }
 }
 
-fn bind(model: &Model, schema: &Schema, step: &Step) -> Result<Binding, String> {
-    let (expected, found) = (schema.parameters.len(), step.arguments.len());
-    if expected != found {
-        return Err(format!("`{}` takes {expected} arguments, but has {found} here", step.name));
-    }
-    let object = |(name, parameter): (&String, &crate::pddl::Variable)| match model.object(name) {
-        Some(object) if parameter.kind.contains(object) => Ok(object),
-        Some(_) => Err(format!("`{name}` is not of type `{}`", parameter.kind.name)),
-        None => Err(format!("the task has no object `{name}`")),
-    };
-    step.arguments.iter().zip(&schema.parameters).map(object).collect()
+fn only(mut outcomes: Outcomes, step: &Step) -> Result<Transition> {
+    let has_one_result = outcomes.iter().all(|own| own.change == outcomes[0].change);
+    outcomes.pop().filter(|_| has_one_result).ok_or_else(|| needs_policy(&format!("{step} has")))
+}
+
+/// `subject` is such as `(drive a b) has`.
+pub fn needs_policy(subject: &str) -> Error {
+    Error::input(format!("{subject} several outcomes, so this task needs a policy, not a plan"))
+        .help("the planner writes a policy with `--plan-file`")
 }

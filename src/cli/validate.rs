@@ -11,8 +11,13 @@ use crate::base::control::Control;
 use crate::base::error::Result;
 use crate::base::source::Source;
 use crate::check::read::read;
-use crate::check::validate::{Fault, validate};
-use crate::report::{self, text::counted};
+use crate::check::validate::{needs_policy, validate};
+use crate::diagnosis::diagnose;
+use crate::pddl::number;
+use crate::report::{
+    self,
+    text::{counted, given_up},
+};
 
 /// Fields are only ever added; `docs/inspecting.md` describes them.
 const FORMAT_VERSION: u32 = 1;
@@ -56,28 +61,41 @@ fn judge(args: &ValidateArgs) -> Result<Verdict> {
     let Input { task, goal, warnings } = args.goal.load(&args.domain, &args.problem)?;
     warnings.iter().for_each(output::warning);
     let (steps, control) = (read(&Source::read(&args.plan)?)?, Control::default());
+    if task.model.is_nondeterministic() {
+        return Err(needs_policy("actions have"));
+    }
     let execution = validate(&task.model, &task.model.init, &goal, &steps, &control)?;
     let mut json = json!({
         "format_version": FORMAT_VERSION,
         "status": "valid",
         "steps": steps.len(),
         "cost": execution.cost,
+        "metric": null,
+        "violated": null,
+        "violations": null,
         "fault": null,
     });
     let Some(fault) = execution.fault else {
-        let line = format!("valid: {}, cost {}", counted(steps.len(), "step"), execution.cost);
+        let mut line = format!("valid: {}, cost {}", counted(steps.len(), "step"), execution.cost);
+        let score = execution.world.score()?;
+        json["metric"] = report::json::metric(&score);
+        json["violated"] = report::json::violated(&score);
+        json["violations"] = report::json::violations(&score);
+        if task.model.metric.is_some() && json["metric"] != json["cost"] {
+            let metric = score.metric.as_ref().map_or("undefined".into(), number::show);
+            line += &format!(", metric {metric}");
+        }
+        line.extend(score.violated.iter().map(|own| format!("\n{}", given_up(own))));
         return Ok(Verdict { code: exit::SUCCESS, line, json });
     };
-    let message = fault.describe(&task.model, &goal, &steps);
+    let next = steps.get(execution.world.now());
+    let found = diagnose(&execution.world, Some(&task.model.init), &goal, &fault, next)?;
+    let message = found.message;
     (json["status"], json["cost"]) = (json!("invalid"), Value::Null);
     json["fault"] = json!({
-        "kind": match fault {
-            Fault::NoSuchAction { .. } => "action",
-            Fault::Precondition { .. } => "precondition",
-            Fault::Goal { .. } => "goal",
-        },
-        "step": fault.step(),
-        "condition": fault.condition(&task.model),
+        "kind": found.kind,
+        "step": found.step,
+        "condition": found.condition,
         "message": message,
     });
     Ok(Verdict { code: exit::INVALID_PLAN, line: format!("invalid: {message}"), json })

@@ -1,7 +1,7 @@
 //! Numbers as text, both ways.
 
 use num_bigint::BigInt;
-use num_traits::{One, Signed, Zero};
+use num_traits::{One, Signed, ToPrimitive, Zero};
 
 use super::quantity::Number;
 use crate::base::error::{Error, Result};
@@ -63,6 +63,11 @@ pub fn show(number: &Number) -> String {
 pub fn to_pddl(number: &Number) -> String {
     let text = show(number);
     text.split_once('/').map_or_else(|| text.clone(), |(top, bottom)| format!("(/ {top} {bottom})"))
+}
+
+/// The nearest value that a float can hold.
+pub fn to_float(number: &Number) -> f64 {
+    number.to_f64().unwrap_or_default().clamp(f64::MIN, f64::MAX)
 }
 
 #[cfg(test)]

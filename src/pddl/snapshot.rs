@@ -7,7 +7,7 @@ use super::formula::Node;
 use super::quantity::{Comparison, Fluent, Number, Quantity};
 use super::term::{FunctionId, ObjectId, PredicateId, Term};
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct GroundAtom {
     pub predicate: PredicateId,
     pub arguments: Vec<ObjectId>,
@@ -30,6 +30,22 @@ impl Values {
         value: Number,
     ) -> Option<Number> {
         self.0.entry(function).or_default().insert(arguments, value)
+    }
+
+    /// As [`set`](Self::set); `None` makes it undefined.
+    pub fn replace(
+        &mut self,
+        function: FunctionId,
+        arguments: &[ObjectId],
+        value: Option<Number>,
+    ) -> Option<Number> {
+        if let Some(value) = value {
+            return self.set(function, arguments.to_vec(), value);
+        }
+        let earlier = self.0.get_mut(&function)?.remove(arguments);
+        // Equal values have to compare equal.
+        self.0.retain(|_, values| !values.is_empty());
+        earlier
     }
 
     pub fn of_function(
@@ -66,7 +82,7 @@ impl Values {
 }
 
 /// A state: the atoms that hold, static ones included and derived ones not, and the numbers.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Snapshot {
     pub atoms: Vec<GroundAtom>,
     pub values: Values,

@@ -2,10 +2,13 @@
 
 use std::time::Duration;
 
+use num_traits::ToPrimitive;
 use serde_json::{Value, json};
 
 use crate::api::{Outcome, Status};
 use crate::base::error::{Error, ErrorKind};
+use crate::check::score::{Score, Violated};
+use crate::pddl::{self, Number};
 use crate::tide::{Method, Segment};
 
 pub const FORMAT_VERSION: u32 = 1;
@@ -32,6 +35,9 @@ pub fn result(
         "status": status,
         "plan": plan.as_ref().map(|plan| plan.steps()),
         "cost": plan.as_ref().map(|plan| plan.cost()),
+        "metric": plan.as_ref().map(|plan| metric(&plan.score)),
+        "violated": plan.as_ref().map(|plan| violated(&plan.score)),
+        "violations": plan.as_ref().map(|plan| violations(&plan.score)),
         "loop_start": plan.as_ref().and_then(|plan| plan.loop_start),
         "policy": outcome.policy.as_ref().map(|policy| policy.json()),
         "optimal": found.is_some_and(|found| found.optimal),
@@ -57,6 +63,28 @@ pub fn result(
         "warnings": warnings.iter().map(diagnostic).collect::<Vec<_>>(),
         "error": error.map(failure),
     })
+}
+
+/// A whole number stays exact, and has no decimal point.
+pub fn number(value: &Number) -> Value {
+    let whole = value.is_integer().then(|| value.to_i64()).flatten();
+    whole.map_or_else(|| json!(pddl::number::to_float(value)), Value::from)
+}
+
+pub fn metric(score: &Score) -> Value {
+    score.metric.as_ref().map(number).into()
+}
+
+/// The count for each name.
+pub fn violated(score: &Score) -> Value {
+    Value::Object(
+        score.violated.iter().map(|own| (own.name.to_string(), own.count.into())).collect(),
+    )
+}
+
+pub fn violations(score: &Score) -> Value {
+    let entry = |Violated { name, count, cost, example }: &Violated| json!({"name": **name, "count": count, "cost": cost.as_ref().map(number), "example": example});
+    score.violated.iter().map(entry).collect()
 }
 
 fn diagnostic(error: &Error) -> Value {

@@ -1,11 +1,24 @@
 //! Words and guards as text, and users' text made safe for markup.
 
 use crate::base::deep;
+use crate::check::score::Violated;
+use crate::pddl::number;
 use crate::task::{Expr, FactId};
 
 /// `1 step`, `2 steps`.
 pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// Such as `gave up p1 (3 times), which costs 12: (at lab), …`.
+pub fn given_up(Violated { name, count, cost, example }: &Violated) -> String {
+    let name = if name.is_empty() { "a preference without a name" } else { name };
+    let mut text = format!("gave up {name}");
+    text.extend((*count > 1).then(|| format!(" ({count} times)")));
+    text.extend(cost.as_ref().map(|cost| format!(", which costs {}", number::show(cost))));
+    let more = if *count > 1 { ", …" } else { "" };
+    text.extend(example.iter().filter(|own| *own != name).map(|own| format!(": {own}{more}")));
+    text
 }
 
 /// Text for the content or a quoted attribute of an HTML or XML element.

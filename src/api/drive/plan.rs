@@ -5,7 +5,7 @@ use crate::api::outcome::{Outcome, Plan, Status};
 use crate::base::control::Control;
 use crate::base::error::{Error, Result};
 use crate::check::read::Step;
-use crate::check::validate::validate;
+use crate::check::world::World;
 use crate::tide::{Core, Found, Record, Verdict};
 
 pub fn solve(stage: Stage<'_>, record: &mut Record, outcome: &mut Outcome) -> Result<Status> {
@@ -35,10 +35,10 @@ pub fn validated(stage: Stage<'_>, found: Found) -> Result<Plan> {
     let steps: Vec<_> = found.plan.iter().map(|&action| stage.task.action_name(action)).collect();
     let parsed: Vec<_> = steps.iter().filter_map(|step| Step::from_pddl(step)).collect();
     let unlimited = Control::default();
-    let execution = validate(stage.model, stage.snapshot, stage.goal, &parsed, &unlimited)?;
-    if execution.fault.is_some() {
+    let mut world = World::new(stage.model, stage.snapshot, &unlimited)?;
+    let schemas = found.plan.iter().map(|&action| stage.task.actions[action].schema.index());
+    if world.execute_as(stage.goal, &parsed, schemas)?.is_some() {
         return Err(Error::internal("the plan that was found fails validation, and is withheld"));
     }
-    let has_costs = stage.model.cost_function().is_some();
-    Ok(Plan { steps, cost: execution.cost, has_costs, loop_start: None, found })
+    Plan::new(steps, &world, found)
 }
