@@ -65,6 +65,7 @@ impl Run<'_> {
             model: &self.task.model,
             snapshot: self.start,
             goal,
+            past: None,
             task: &task,
             start: &start,
             engine,

@@ -7,8 +7,8 @@ use rustc_hash::FxHashMap;
 use crate::base::lists::Interner;
 use crate::logic::evaluate::Timeline;
 use crate::pddl::{
-    Comparison, Fluent, FunctionId, GroundAtom, Model, Number, ObjectId, PredicateId, Quantity,
-    Values,
+    Comparison, Fluent, FunctionId, GroundAtom, Leaf, Model, Number, ObjectId, PredicateId,
+    Quantity, Values,
 };
 
 pub type GroundFluent = (FunctionId, Vec<ObjectId>);
@@ -25,6 +25,8 @@ struct Relation {
 
 #[derive(Clone, Default)]
 pub struct Chronicle {
+    /// The first outcome of each action of a name. Published domains use one name for several.
+    pub(super) actions: Arc<FxHashMap<String, Vec<usize>>>,
     relations: Vec<Relation>,
     values: Values,
     /// For each fluent, the states at which it changed, with the value that it had before.
@@ -37,8 +39,15 @@ pub struct Chronicle {
 }
 
 impl Chronicle {
-    pub fn new(predicates: usize, values: Values) -> Self {
-        Self { relations: vec![Relation::default(); predicates], values, ..Self::default() }
+    pub fn new(model: &Model, values: Values) -> Self {
+        let mut actions = FxHashMap::<String, Vec<usize>>::default();
+        for (at, schema) in model.schemas.iter().enumerate() {
+            if schema.outcomes.start == at {
+                actions.entry(schema.name.clone()).or_default().push(at);
+            }
+        }
+        let relations = vec![Relation::default(); model.predicates.len()];
+        Self { actions: actions.into(), relations, values, ..Self::default() }
     }
 
     /// The number of the current state, which is the number of steps.
@@ -130,7 +139,37 @@ impl Chronicle {
         }
     }
 
-    pub fn atom_timeline(&self, predicate: PredicateId, arguments: &[ObjectId]) -> Timeline {
+    /// Whether it held in `state`.
+    pub fn was_true(&self, model: &Model, state: usize, leaf: Leaf<'_>) -> bool {
+        match leaf {
+            Leaf::Atom(predicate, arguments) => {
+                let Relation { rows, flips, .. } = &self.relations[predicate];
+                let count = |row: usize| flips[row].partition_point(|&at| at as usize <= state);
+                rows.find(arguments).is_some_and(|row| count(row) % 2 == 1)
+            }
+            Leaf::Compare(comparison, binding) => {
+                let leaf = &mut |leaf: &Quantity| match leaf {
+                    Quantity::Fluent(own) => self.value_at(state, &ground(own, binding)).cloned(),
+                    _ => None,
+                };
+                let sides = comparison.left.value(leaf).zip(comparison.right.value(leaf));
+                sides.is_some_and(|(left, right)| comparison.comparator.accepts(left.cmp(&right)))
+            }
+            Leaf::Did(action, with) => self.step_into(state).is_some_and(|(schema, arguments)| {
+                with.is_none_or(|own| own == arguments) && model.schemas[schema].name == **action
+            }),
+        }
+    }
+
+    pub fn timeline(&self, model: &Model, leaf: Leaf<'_>) -> Timeline {
+        match leaf {
+            Leaf::Atom(predicate, arguments) => self.atom_timeline(predicate, arguments),
+            Leaf::Compare(own, binding) => self.comparison_timeline(model, own, binding),
+            Leaf::Did(..) => (0..=self.now()).map(|at| self.was_true(model, at, leaf)).collect(),
+        }
+    }
+
+    fn atom_timeline(&self, predicate: PredicateId, arguments: &[ObjectId]) -> Timeline {
         let (Relation { rows, flips, .. }, states) = (&self.relations[predicate], self.now() + 1);
         let mut values = vec![false; states];
         for period in rows.find(arguments).into_iter().flat_map(|row| flips[row].chunks(2)) {
@@ -140,7 +179,12 @@ impl Chronicle {
         values
     }
 
-    pub fn comparison_timeline(&self, comparison: &Comparison, binding: &[ObjectId]) -> Timeline {
+    fn comparison_timeline(
+        &self,
+        model: &Model,
+        comparison: &Comparison,
+        binding: &[ObjectId],
+    ) -> Timeline {
         let changes =
             comparison.fluents().filter_map(|own| self.earlier.get(&ground(own, binding)));
         let mut starts: Vec<_> = changes.flatten().map(|change| change.0 as usize).collect();
@@ -149,28 +193,10 @@ impl Chronicle {
         starts.dedup();
         let mut values = Timeline::new();
         for stretch in starts.windows(2) {
-            let leaf = &mut |leaf: &Quantity| match leaf {
-                Quantity::Fluent(own) => self.value_at(stretch[0], &ground(own, binding)).cloned(),
-                _ => None,
-            };
-            let sides = comparison.left.value(leaf).zip(comparison.right.value(leaf));
-            let order = sides.map(|(left, right)| left.cmp(&right));
-            values.resize(stretch[1], order.is_some_and(|own| comparison.comparator.accepts(own)));
+            let value = self.was_true(model, stretch[0], Leaf::Compare(comparison, binding));
+            values.resize(stretch[1], value);
         }
         values
-    }
-
-    /// Whether this action led to `state`; without arguments, any instance of it.
-    pub fn did(
-        &self,
-        model: &Model,
-        state: usize,
-        action: &str,
-        with: Option<&[ObjectId]>,
-    ) -> bool {
-        self.step_into(state).is_some_and(|(schema, arguments)| {
-            with.is_none_or(|own| own == arguments) && model.schemas[schema].name == action
-        })
     }
 }
 

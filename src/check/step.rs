@@ -15,7 +15,7 @@ impl World<'_> {
     /// and more only if actions share a name. A fault is for the step after the current state.
     pub fn readings(&self, step: &Step) -> Result<Result<Vec<Outcomes>, Fault>> {
         let (mut readings, mut fault) = (Vec::new(), None);
-        for &schema in self.actions.get(&step.name).into_iter().flatten() {
+        for &schema in self.chronicle.actions.get(&step.name).into_iter().flatten() {
             match self.outcomes(schema, step)? {
                 Ok(outcomes) => readings.push(outcomes),
                 // An action whose parameters fit tells more than one whose parameters do not.
@@ -29,7 +29,7 @@ impl World<'_> {
             return Ok(Ok(readings));
         }
         Ok(Err(fault.unwrap_or_else(|| {
-            let hint = closest(&step.name, self.actions.keys())
+            let hint = closest(&step.name, self.chronicle.actions.keys())
                 .map_or(String::new(), |name| format!("; did you mean `{name}`?"));
             let reason = format!("the domain has no action `{}`{hint}", step.name);
             Fault::NoSuchAction { step: self.now(), reason }

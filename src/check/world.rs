@@ -2,8 +2,6 @@
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
-
 use super::chronicle::{Chronicle, GroundFluent};
 use super::query::Query;
 use crate::base::control::Control;
@@ -19,8 +17,6 @@ pub struct World<'a> {
     pub model: &'a Model,
     pub control: &'a Control,
     pub chronicle: Chronicle,
-    /// The first outcome of each action of a name. Published domains use one name for several.
-    pub(super) actions: Arc<FxHashMap<String, Vec<usize>>>,
 }
 
 /// The atoms and fluents that get another value, each once and in order.
@@ -43,15 +39,9 @@ pub struct Transition {
 
 impl<'a> World<'a> {
     pub fn new(model: &'a Model, init: &Snapshot, control: &'a Control) -> Result<Self> {
-        let mut chronicle = Chronicle::new(model.predicates.len(), init.values.clone());
+        let mut chronicle = Chronicle::new(model, init.values.clone());
         init.atoms.iter().for_each(|atom| _ = chronicle.set(atom, true));
-        let mut actions = FxHashMap::<String, Vec<usize>>::default();
-        for (at, schema) in model.schemas.iter().enumerate() {
-            if schema.outcomes.start == at {
-                actions.entry(schema.name.clone()).or_default().push(at);
-            }
-        }
-        let mut world = Self { model, control, chronicle, actions: actions.into() };
+        let mut world = Self { model, control, chronicle };
         world.derive()?;
         Ok(world)
     }
@@ -67,11 +57,7 @@ impl<'a> World<'a> {
 
     /// Whether it holds in the current state.
     pub fn is_true(&self, leaf: Leaf<'_>) -> bool {
-        match leaf {
-            Leaf::Atom(predicate, arguments) => self.chronicle.holds(predicate, arguments),
-            Leaf::Compare(comparison, binding) => self.values().satisfy(comparison, binding),
-            Leaf::Did(action, with) => self.chronicle.did(self.model, self.now(), action, with),
-        }
+        self.chronicle.was_true(self.model, self.now(), leaf)
     }
 
     /// The current state, derived atoms aside.
@@ -191,15 +177,6 @@ impl Trace for World<'_> {
     }
 
     fn timeline(&self, leaf: Leaf<'_>) -> Timeline {
-        let Self { chronicle, model, .. } = self;
-        match leaf {
-            Leaf::Atom(predicate, arguments) => chronicle.atom_timeline(predicate, arguments),
-            Leaf::Compare(comparison, binding) => {
-                chronicle.comparison_timeline(comparison, binding)
-            }
-            Leaf::Did(action, with) => {
-                (0..self.states()).map(|state| chronicle.did(model, state, action, with)).collect()
-            }
-        }
+        self.chronicle.timeline(self.model, leaf)
     }
 }

@@ -5,7 +5,6 @@ use crate::api::outcome::{Outcome, Plan, Status};
 use crate::base::control::Control;
 use crate::base::error::{Error, Result};
 use crate::check::read::Step;
-use crate::check::world::World;
 use crate::tide::{Core, Found, Record, Verdict};
 
 pub fn solve(stage: Stage<'_>, record: &mut Record, outcome: &mut Outcome) -> Result<Status> {
@@ -35,7 +34,7 @@ pub fn validated(stage: Stage<'_>, found: Found) -> Result<Plan> {
     let steps: Vec<_> = found.plan.iter().map(|&action| stage.task.action_name(action)).collect();
     let parsed: Vec<_> = steps.iter().filter_map(|step| Step::from_pddl(step)).collect();
     let unlimited = Control::default();
-    let mut world = World::new(stage.model, stage.snapshot, &unlimited)?;
+    let mut world = stage.world(&unlimited)?;
     let schemas = found.plan.iter().map(|&action| stage.task.actions[action].schema.index());
     if world.execute_as(stage.goal, &parsed, schemas)?.is_some() {
         return Err(Error::internal("the plan that was found fails validation, and is withheld"));

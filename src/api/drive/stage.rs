@@ -8,6 +8,8 @@ use crate::automaton::Product;
 use crate::base::bits::Word;
 use crate::base::control::Control;
 use crate::base::error::{Error, Result};
+use crate::check::chronicle::Chronicle;
+use crate::check::world::World;
 use crate::logic::Goal;
 use crate::pddl::{Model, Snapshot};
 use crate::task::GroundTask;
@@ -20,6 +22,8 @@ pub struct Stage<'a> {
     pub model: &'a Model,
     pub snapshot: &'a Snapshot,
     pub goal: &'a Goal,
+    /// The history that led to `snapshot`, which is its last state. The goal has read all of it.
+    pub past: Option<&'a Chronicle>,
     pub task: &'a GroundTask,
     pub start: &'a [Word],
     pub engine: &'a Engine,
@@ -35,6 +39,17 @@ pub fn timed<T>(total: &mut Duration, work: impl FnOnce() -> T) -> T {
 }
 
 impl<'a> Stage<'a> {
+    /// The lifted task where an answer starts, with the history behind it.
+    pub fn world<'c>(&self, control: &'c Control) -> Result<World<'c>>
+    where
+        'a: 'c,
+    {
+        match self.past {
+            Some(past) => Ok(World { model: self.model, control, chronicle: past.clone() }),
+            None => World::new(self.model, self.snapshot, control),
+        }
+    }
+
     /// `None`, with the blame in `outcome`, if a conjunct is lost in the first state.
     pub fn product(&self, outcome: &mut Outcome) -> Result<Option<Product<'a>>> {
         let Self { task, goal, start, control, .. } = *self;
