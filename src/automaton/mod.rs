@@ -32,3 +32,4 @@ pub use factor::{Edge, Factor, FactorId, FactorState, StateId, completions};
 pub use partial::{PartialState, Pattern, Restrictions};
 pub use product::Product;
 pub use progression::Budget;
+pub use relevance::promising_actions;

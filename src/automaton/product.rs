@@ -20,7 +20,7 @@ use crate::base::lists::Lists;
 use crate::logic::Goal;
 use crate::pddl::Cost;
 use crate::task::numeric::value;
-use crate::task::{Action, ActionId, Expr, GroundTask, Mutexes};
+use crate::task::{Action, ActionId, Bounds, Expr, GroundTask, Mutexes};
 
 /// Where a factor's state is kept in a product state.
 #[derive(Clone, Copy, Default)]
@@ -54,9 +54,11 @@ pub struct Product<'t> {
     restless: Vec<FactorId>,
     /// The factors that have a state that does not accept.
     demanding: Vec<FactorId>,
-    relevant: Vec<bool>,
+    relevant: OnceLock<Vec<bool>>,
     step_work: usize,
     mutexes: OnceLock<Mutexes>,
+    bounds: OnceLock<Bounds>,
+    may_refund: OnceLock<bool>,
     /// Whether a step was left out because a number overflowed, and whether a cost was rounded.
     has_overflowed: AtomicBool,
     has_rounded: AtomicBool,
@@ -170,8 +172,10 @@ impl<'t> Product<'t> {
             read,
             restless: having(|state| state.restless),
             demanding: having(|state| !state.accepting),
-            relevant: relevant_actions(task, &factors),
+            relevant: OnceLock::new(),
             restrictions: Restrictions::default(),
+            bounds: OnceLock::new(),
+            may_refund: OnceLock::new(),
             step_work: 0,
             has_overflowed: false.into(),
             has_rounded: false.into(),
@@ -191,7 +195,10 @@ impl<'t> Product<'t> {
         let work = |action: &Action| {
             let readers =
                 action.effects.iter().flat_map(|effect| self.readers.get(effect.fact().index()));
-            8 * action.conditional.len()
+            let numbers = &self.task.facts.numbers;
+            let tests =
+                action.assignments().iter().map(|own| 2 + numbers.readers(own.variable).len());
+            8 * (action.conditional.len() + tests.sum::<usize>())
                 + readers.map(|&id| 10 + self.factors[id].facts.len().min(40)).sum::<usize>()
         };
         let per_action = sample.clone().map(work).sum::<usize>() / sample.count().max(1);
@@ -209,6 +216,10 @@ impl<'t> Product<'t> {
         self.mutexes.get_or_init(|| self.task.mutexes(&self.start))
     }
 
+    pub fn bounds(&self) -> &Bounds {
+        self.bounds.get_or_init(|| Bounds::new(self.task, &self.start))
+    }
+
     /// Fails if exhausting this product would not prove that there is no plan.
     pub fn check_exact(&self, control: &Control) -> Result<()> {
         if self.has_overflowed.load(Relaxed) {
@@ -219,11 +230,18 @@ impl<'t> Product<'t> {
 
     /// Why a plan of least [`cost`](Self::cost) need not have the best metric, if that is so.
     pub fn cost_doubt(&self) -> Option<&'static str> {
-        let rounded = self
-            .has_rounded
-            .load(Relaxed)
-            .then_some("a computed cost is negative or has too many digits");
-        self.task.objective.doubt.or(rounded)
+        let rounded =
+            self.has_rounded.load(Relaxed).then_some("a computed cost has too many digits");
+        let refunds = |action: &Action| {
+            !action.surcharges().is_empty()
+                && self.bounds().may_refund(&self.task.facts.numbers, action)
+        };
+        let may_refund = *self.may_refund.get_or_init(|| self.task.actions.iter().any(refunds));
+        self.task
+            .objective
+            .doubt
+            .or(may_refund.then_some("a computed cost may be negative"))
+            .or(rounded)
     }
 
     /// What an applicable action costs in `state`. It is at least the action's own `cost`.
@@ -305,14 +323,19 @@ impl<'t> Product<'t> {
         pattern
     }
 
+    fn relevant(&self) -> &[bool] {
+        self.relevant.get_or_init(|| relevant_actions(self.task, &self.factors))
+    }
+
     pub fn is_relevant(&self, action: ActionId) -> bool {
-        self.relevant[action]
+        self.relevant()[action]
     }
 
     /// Replaces `found` with the applicable actions that can matter to the goal.
     pub fn applicable(&self, state: &[Word], found: &mut Vec<ActionId>) {
         self.task.applicable(state, found);
-        found.retain(|&action| self.relevant[action]);
+        let relevant = self.relevant();
+        found.retain(|&action| relevant[action]);
     }
 
     /// About how much work one call of [`successor`](Self::successor) is.

@@ -29,5 +29,14 @@ fn agrees(tasks: u64, features: Features, paths: &[&str]) {
 
 #[test]
 fn plain_tasks_agree_with_exhaustive_search() {
-    agrees(400, Features::default(), &[]);
+    agrees(
+        400,
+        Features::default(),
+        &["factored relaxation", "dead-end check", "lookahead in order"],
+    );
+}
+
+#[test]
+fn numeric_tasks_agree_with_exhaustive_search() {
+    agrees(300, Features { numbers: true, ..Features::default() }, &["test out of bounds"]);
 }

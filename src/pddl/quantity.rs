@@ -30,6 +30,16 @@ impl Arithmetic {
         Self::ALL.into_iter().find(|operation| operation.symbol() == symbol)
     }
 
+    /// In floating point, for heuristics only.
+    pub fn estimate(self, left: f64, right: f64) -> f64 {
+        match self {
+            Self::Add => left + right,
+            Self::Subtract => left - right,
+            Self::Multiply => left * right,
+            Self::Divide => left / right,
+        }
+    }
+
     /// `None` for a division by zero.
     pub fn apply(self, left: Number, right: Number) -> Option<Number> {
         match self {

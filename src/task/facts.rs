@@ -16,7 +16,7 @@ pub struct Facts {
     /// Each predicate's first fact, then the number of facts. Static predicates have none.
     offsets: Vec<usize>,
     predicates: Vec<PredicateId>,
-    records: Records,
+    pub(super) records: Records,
     pub numbers: Numbers,
 }
 

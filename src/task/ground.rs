@@ -8,12 +8,12 @@ use super::action::{Action, ActionId};
 use super::axioms::Axioms;
 use super::datalog::Tuples;
 use super::expr::Expr;
-use super::extras::Extras;
+use super::extras::{Extras, Records};
 use super::facts::Facts;
 use super::grounder::{Grounded, Grounder};
 use super::invariants::{self, Mutexes, Subject};
 use super::numeric::Objective;
-use super::reachability::explore;
+use super::reachability::{Reachable, explore};
 use super::successors::SuccessorGenerator;
 use crate::base::bits::{self, Word};
 use crate::base::control::{Control, Phase};
@@ -31,6 +31,8 @@ pub struct GroundTask {
     pub init: Vec<Word>,
     /// The comparisons and `did`s that a goal may use.
     pub extras: Extras,
+    /// The instances of each rule, for grounding a part of the task.
+    pub(super) rules: Vec<Tuples>,
     successors: SuccessorGenerator,
     invariants: OnceLock<invariants::Groups>,
 }
@@ -44,13 +46,34 @@ impl GroundTask {
             _ => None,
         });
         let (tallies, reachable) = (model.tallies(compared.flatten()), explore(&model, control)?);
+        Self::instantiate(model, reachable, records, tallies, extras, control)
+    }
+
+    pub(super) fn instantiate(
+        model: Arc<Model>,
+        reachable: Reachable,
+        records: Records,
+        tallies: Vec<bool>,
+        extras: Extras,
+        control: &Control,
+    ) -> Result<Self> {
         let facts = Facts::new(model.clone(), reachable.atoms, records, tallies);
         let Grounded { facts, actions, axioms, objective } = Grounder::new(&model, facts, control)?
             .run(&reachable.actions, &reachable.rules, &extras)?;
         let axioms = Axioms::new(axioms, facts.len());
         let (init, successors, invariants) = Default::default();
-        let mut task =
-            Self { model, facts, actions, axioms, objective, init, extras, successors, invariants };
+        let mut task = Self {
+            model,
+            facts,
+            actions,
+            axioms,
+            objective,
+            init,
+            extras,
+            rules: reachable.rules,
+            successors,
+            invariants,
+        };
         task.init = task
             .state_of(&task.model.init)?
             .ok_or_else(|| Error::internal("an initial atom was not grounded"))?;

@@ -2,6 +2,7 @@
 
 mod action;
 mod axioms;
+mod bounds;
 mod datalog;
 mod expr;
 mod extras;
@@ -12,12 +13,15 @@ mod instantiate;
 mod invariants;
 mod join;
 pub mod numeric;
+mod part;
 mod reachability;
 mod successors;
 
 pub use action::{Action, ActionId};
+pub use bounds::{Bounds, Interval};
 pub use expr::{Expr, FactId, Literal};
 pub use extras::Extras;
 pub use ground::GroundTask;
 pub use instantiate::{Instantiator, Lookup};
 pub use invariants::Mutexes;
+pub use part::Part;

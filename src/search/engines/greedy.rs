@@ -11,6 +11,13 @@ use crate::search::relaxed::relaxation::Target;
 use crate::search::subproblem::{Subproblem, Transition};
 use crate::task::{ActionId, Expr};
 
+/// Any search looks ahead when its relaxed plan has this many steps, and evaluating the state after
+/// each of them would be this much work.
+const LONG_WAY: u32 = 12;
+const DEAR_WAY: u64 = 2_000_000;
+/// Putting one step of a relaxed plan in order.
+const SERIALIZING_WORK: usize = 60;
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Guidance {
     /// FF alone.
@@ -28,7 +35,8 @@ pub struct Greedy {
     milestone: Expr,
     space: SearchSpace,
     frontier: Frontier,
-    lookahead: Option<Lookahead>,
+    lookahead: Lookahead,
+    guidance: Guidance,
     is_started: bool,
     /// Set once a goal state has turned out to be a dead end of the temporal goal. From then on
     /// every state is checked, as the point of no return may lie far before the goal.
@@ -43,7 +51,8 @@ impl Greedy {
             milestone: Expr::False,
             space: SearchSpace::new(subproblem.start),
             frontier: Frontier::new(guidance != Guidance::Plain),
-            lookahead: (guidance == Guidance::Hasty).then(Lookahead::default),
+            lookahead: Lookahead::default(),
+            guidance,
             is_started: false,
             is_wary: false,
             last_progress: 0,
@@ -100,20 +109,45 @@ impl Greedy {
         let mut last = u32::MAX;
         while let Some(distance) = self.visit(subproblem, exploration, vertex, parent)?
             && distance < std::mem::replace(&mut last, distance)
-            && let Some(mut lookahead) = self.lookahead.take()
+            && let Some(transition) = self.look_ahead(subproblem, exploration, vertex, distance)?
         {
-            let transition = lookahead.run(subproblem, exploration, self.space.state(vertex))?;
+            let lookahead = std::mem::take(&mut self.lookahead);
             let Lookahead { path, state, .. } = &lookahead;
             if self.is_end(subproblem, exploration, transition, state)? {
                 return Ok(Some(self.space.plan(vertex, path)));
             }
             let reached = (transition == Transition::Inside && path.len() > 1)
                 .then(|| self.space.insert(state, vertex, path));
-            self.lookahead = Some(lookahead);
+            self.lookahead = lookahead;
             let Some((next, true)) = reached else { break };
             (parent, vertex) = (vertex, next);
         }
         Ok(None)
+    }
+
+    /// Follows the relaxed plan of `vertex`, if that is worth the longer plans that it can give.
+    fn look_ahead(
+        &mut self,
+        subproblem: &Subproblem<'_>,
+        exploration: &mut Exploration<'_>,
+        vertex: Vertex,
+        distance: u32,
+    ) -> Result<Option<Transition>> {
+        let (state, control) = (self.space.state(vertex), subproblem.control);
+        if self.guidance == Guidance::Hasty || subproblem.product.task.is_numeric() {
+            return self.lookahead.run(subproblem, exploration, state).map(Some);
+        }
+        let stepwise = u64::from(distance) * subproblem.relaxation.graph.size();
+        if distance < control.tuned("long way", LONG_WAY, 0)
+            || stepwise < control.tuned("long way", DEAR_WAY, 0)
+        {
+            return Ok(None);
+        }
+        control.mark("lookahead in order");
+        control.charge(SERIALIZING_WORK * distance as usize)?;
+        self.lookahead
+            .run_in_order(subproblem, &exploration.serialized_plan(&self.target), state)
+            .map(Some)
     }
 
     fn is_end(
@@ -127,7 +161,10 @@ impl Greedy {
             return Ok(transition == Transition::Inside && self.milestone.holds(state));
         }
         let is_viable = subproblem.is_viable(state, exploration)?;
-        self.is_wary |= !is_viable;
+        if !is_viable {
+            subproblem.control.mark("dead-end check");
+            self.is_wary = true;
+        }
         Ok(is_viable)
     }
 

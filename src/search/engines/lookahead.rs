@@ -7,6 +7,9 @@ use crate::search::relaxed::exploration::{Exploration, RelaxedStep};
 use crate::search::subproblem::{Subproblem, Transition};
 use crate::task::ActionId;
 
+/// One lookahead repeats an action at most this often, so that it ends soon.
+const MAX_JUMP: u32 = 10_000;
+
 #[derive(Default)]
 pub struct Lookahead {
     pub path: Vec<ActionId>,
@@ -28,20 +31,56 @@ impl Lookahead {
         let mut pending = std::mem::take(&mut self.pending);
         pending.clear();
         pending.extend(exploration.relaxed_plan());
-        self.path.clear();
-        start.clone_into(&mut self.state);
-        self.is_goal = false;
+        self.begin(start);
         loop {
             let before = pending.len();
             subproblem.control.charge(8 * before)?;
-            pending.retain(|step| !self.take(subproblem, step.action));
+            pending.retain(|step| !self.repeat(subproblem, step));
             if pending.len() == before && !self.repair(subproblem, &mut pending)? {
                 break;
             }
         }
         self.pending = pending;
+        self.end(subproblem)
+    }
+
+    /// Follows the relaxed plan one subgoal after the other, up to the first step that fails. This
+    /// gets less far than [`run`](Self::run), and makes no detours.
+    pub fn run_in_order(
+        &mut self,
+        subproblem: &Subproblem<'_>,
+        steps: &[RelaxedStep],
+        start: &[Word],
+    ) -> Result<Transition> {
+        self.begin(start);
+        _ = steps.iter().all(|step| self.repeat(subproblem, step));
+        self.end(subproblem)
+    }
+
+    fn begin(&mut self, start: &[Word]) {
+        self.path.clear();
+        start.clone_into(&mut self.state);
+        self.is_goal = false;
+    }
+
+    fn end(&self, subproblem: &Subproblem<'_>) -> Result<Transition> {
         subproblem.control.charge(self.path.len() * subproblem.product.step_work())?;
         Ok(if self.is_goal { Transition::Goal } else { Transition::Inside })
+    }
+
+    /// Takes a step until it has served its purpose. False if it does not apply at all.
+    fn repeat(&mut self, subproblem: &Subproblem<'_>, step: &RelaxedStep) -> bool {
+        let purpose = subproblem.relaxation.literal(step.purpose);
+        let applies = self.take(subproblem, step.action);
+        for _ in 1..step.repeats.min(MAX_JUMP) {
+            if !applies
+                || purpose.is_some_and(|own| own.holds(&self.state))
+                || !self.take(subproblem, step.action)
+            {
+                break;
+            }
+        }
+        applies
     }
 
     fn take(&mut self, subproblem: &Subproblem<'_>, action: ActionId) -> bool {

@@ -117,6 +117,13 @@ impl<'g> Additive<'g> {
         self.counters[operator].missing = u32::MAX;
     }
 
+    /// Makes an operator weigh `count` times as much in the next run.
+    #[inline]
+    pub fn repeat(&mut self, operator: OperatorId, count: u32) {
+        self.counters[operator].cost =
+            self.fresh[operator].cost.saturating_mul(count).min(MAX_COST);
+    }
+
     /// Explores until the `wanted` nodes have their costs or, without any, until all have.
     /// Returns the work done.
     pub fn run(&mut self, wanted: &[NodeId]) -> usize {

@@ -9,6 +9,7 @@ use rustc_hash::FxHashMap;
 use super::graph::{NodeId, Operators, Role};
 use super::numbering::Numbering;
 use super::regression::Regression;
+use super::subgoaling::helps;
 use crate::automaton::{Product, StateId};
 use crate::base::bits;
 use crate::base::control::Control;
@@ -26,6 +27,8 @@ pub struct Draft<'a> {
     pub count: usize,
     /// The literals that hold at the start and for ever.
     constant: Vec<bool>,
+    /// The actions that change numbers, each with the nodes of its precondition.
+    counting: Vec<(ActionId, Vec<NodeId>)>,
 }
 
 fn node_of(literal: Literal) -> NodeId {
@@ -44,7 +47,7 @@ impl<'a> Draft<'a> {
             .flat_map(|action| action.possible_effects())
             .for_each(|effect| constant[(!effect).index()] = false);
         let (operators, disjunctions) = Default::default();
-        Self { product, numbering, operators, disjunctions, count, constant }
+        Self { product, numbering, operators, disjunctions, count, constant, counting: Vec::new() }
     }
 
     fn add(
@@ -118,6 +121,9 @@ impl<'a> Draft<'a> {
             self.require(&action.rest, &mut nodes);
             self.require(&permitted, &mut nodes);
             self.add(Role::Action(id), &nodes, action.effects.iter().copied().map(node_of));
+            if !action.assignments().is_empty() {
+                self.counting.push((id, nodes.clone()));
+            }
             for effect in &action.conditional {
                 let mut nodes = nodes.clone();
                 self.require(&effect.condition, &mut nodes);
@@ -163,6 +169,50 @@ impl<'a> Draft<'a> {
             }
         }
         (accepting, aims)
+    }
+
+    /// Adds the achievers of the tests that `roots` or any operator needs. This comes last.
+    pub fn add_tests(&mut self, roots: &[NodeId], control: &Control) -> Result<()> {
+        let (product, counting) = (self.product, std::mem::take(&mut self.counting));
+        let (task, numbers) = (product.task, &product.task.facts.numbers);
+        let writes = counting.iter().enumerate().flat_map(|(at, (id, _))| {
+            task.actions[*id].assignments().iter().map(move |own| (own.variable.index(), at))
+        });
+        let writers = Lists::group(numbers.variable_count(), writes);
+        let (mut pending, mut is_done, mut seen) =
+            (roots.to_vec(), vec![false; 2 * task.facts.len()], 0);
+        while !counting.is_empty() {
+            pending.extend(self.operators.preconditions.iter().skip(seen).flatten());
+            seen = self.operators.roles.len();
+            if pending.is_empty() {
+                break;
+            }
+            for node in std::mem::take(&mut pending) {
+                let literal = Literal::new(FactId::new(node.index() / 2), node.index() % 2 == 0);
+                let Some(test) = numbers.test(literal.fact()) else { continue };
+                if std::mem::replace(&mut is_done[node], true) {
+                    continue;
+                }
+                if product.bounds().excludes(numbers, literal) {
+                    control.mark("test out of bounds");
+                    continue;
+                }
+                let mut candidates: Vec<_> =
+                    test.difference.variables().flat_map(|own| writers.get(own.index())).collect();
+                candidates.sort_unstable();
+                candidates.dedup();
+                control.charge(100 * candidates.len())?;
+                for (id, needs) in candidates.into_iter().map(|&at| &counting[at]) {
+                    let condition = helps(numbers, &task.actions[*id], literal);
+                    if condition != Expr::False {
+                        let mut nodes = needs.clone();
+                        self.require(&condition, &mut nodes);
+                        self.add(Role::Action(*id), &nodes, [node]);
+                    }
+                }
+            }
+        }
+        Ok(())
     }
 
     pub fn add_axioms(&mut self) {

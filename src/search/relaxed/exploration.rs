@@ -1,5 +1,9 @@
 //! Relaxed reachability and FF's relaxed plan.
 
+use std::cmp::Reverse;
+
+use rustc_hash::FxHashMap;
+
 use super::additive::{Additive, MAX_COST, UNREACHED};
 use super::factoring::Factored;
 use super::graph::{NodeId, OperatorId, Role};
@@ -17,6 +21,16 @@ pub struct RelaxedStep {
     cost: u32,
     pub action: ActionId,
     pub purpose: NodeId,
+    /// How often it is taken, to close a numeric gap.
+    pub repeats: u32,
+}
+
+/// How a relaxed plan reaches a node.
+struct Support {
+    step: Option<RelaxedStep>,
+    needs: Vec<NodeId>,
+    /// The schemas of the steps that lead to it, as a set of bits.
+    kinds: u64,
 }
 
 /// The working memory for exploring one relaxation from many states.
@@ -35,6 +49,9 @@ pub struct Exploration<'a> {
     node_stamps: Vec<u32>,
     action_stamps: Vec<u32>,
     evaluation: u32,
+    /// With numbers: how often each operator is repeated, and each action's place in the plan.
+    repeats: Vec<u32>,
+    places: Vec<u32>,
     key: Vec<NodeId>,
 }
 
@@ -89,6 +106,11 @@ impl<'a> Exploration<'a> {
             node_stamps,
             action_stamps,
             evaluation: 0,
+            repeats: vec![
+                1;
+                if product.task.is_numeric() { relaxation.graph.roles.len() } else { 0 }
+            ],
+            places: vec![0; if product.task.is_numeric() { product.task.actions.len() } else { 0 }],
             key,
         }
     }
@@ -140,7 +162,12 @@ impl<'a> Exploration<'a> {
         self.additive.reset();
         banned.into_iter().for_each(|operator| self.additive.ban(operator));
         self.relaxation.each_true_node(self.product, state, |node| self.additive.give(node));
-        control.charge(state.len() + self.additive.run(wanted))
+        let counting =
+            self.relaxation.repetitions.count(self.product.task, state, |operator, count| {
+                self.repeats[operator] = count;
+                self.additive.repeat(operator, count);
+            });
+        control.charge(state.len() + counting + self.additive.run(wanted))
     }
 
     #[inline]
@@ -187,23 +214,96 @@ impl<'a> Exploration<'a> {
             }
             self.needed.push(node);
             let Some(operator) = self.additive.supporter(node) else { continue };
-            let action = self.open(operator, node);
-            if action.is_none_or(|action| {
-                std::mem::replace(&mut self.action_stamps[action], self.evaluation)
-                    != self.evaluation
-            }) {
-                total = total.saturating_add(self.additive.weight(operator));
-                self.plan.extend(action.map(|action| RelaxedStep {
+            let repeats = self.repeats.get(operator.index()).copied().unwrap_or(1);
+            let added = match self.open(operator, node) {
+                Some(action) => self.include(RelaxedStep {
                     cost: self.additive.cost(node),
                     action,
                     purpose: node,
-                }));
-            }
+                    repeats,
+                }),
+                None => 1,
+            };
+            total = total.saturating_add(added.saturating_mul(self.additive.weight(operator)));
         }
         let lazy = relaxation.lazy.iter().filter(|_| target.includes_lazy);
         let steps = lazy.map(|&id| product.factors[id].remaining(product.factor_state(state, id)));
         control.charge(4 * self.needed.len() + 16 * self.plan.len())?;
         Ok(Some(steps.fold(total, u32::saturating_add)))
+    }
+
+    /// Adds a step to the relaxed plan, and returns how many uses of its action are new.
+    fn include(&mut self, step: RelaxedStep) -> u32 {
+        let is_new = std::mem::replace(&mut self.action_stamps[step.action], self.evaluation)
+            != self.evaluation;
+        match self.places.get_mut(step.action.index()) {
+            Some(&mut place) if !is_new => {
+                let known = &mut self.plan[place as usize];
+                let added = step.repeats.saturating_sub(known.repeats);
+                if added > 0 {
+                    *known = RelaxedStep { cost: known.cost.min(step.cost), ..step };
+                }
+                return added;
+            }
+            Some(place) => *place = self.plan.len() as u32,
+            None if !is_new => return 0,
+            None => {}
+        }
+        self.plan.push(step);
+        step.repeats
+    }
+
+    /// The last relaxed plan, one subgoal after the other. Of the preconditions of a step, the one
+    /// that involves more kinds of actions goes first, as it tends to undo the others: a robot
+    /// fetches an item before it goes to where the item belongs.
+    pub fn serialized_plan(&mut self, target: &Target) -> Vec<RelaxedStep> {
+        let (mut supports, mut plan) = (FxHashMap::default(), Vec::new());
+        let mut roots = target.nodes.clone();
+        self.sort_subgoals(&mut roots, &mut supports);
+        let mut pending: Vec<_> = roots.into_iter().map(Err).collect();
+        while let Some(next) = pending.pop() {
+            match next {
+                Ok(step) => plan.push(step),
+                Err(node) => {
+                    let Some(Support { step, needs, .. }) = supports.remove(&node) else {
+                        continue;
+                    };
+                    pending.extend(step.map(Ok).into_iter().chain(needs.into_iter().map(Err)));
+                }
+            }
+        }
+        plan
+    }
+
+    /// Puts the subgoal that goes first at the end. Returns the kinds of actions that they involve.
+    fn sort_subgoals(
+        &mut self,
+        nodes: &mut [NodeId],
+        supports: &mut FxHashMap<NodeId, Support>,
+    ) -> u64 {
+        for &node in &*nodes {
+            let Some(operator) =
+                self.additive.supporter(node).filter(|_| !supports.contains_key(&node))
+            else {
+                continue;
+            };
+            let (action, mut needs) =
+                (self.open(operator, node), std::mem::take(&mut self.pending));
+            let repeats = self.repeats.get(operator.index()).copied().unwrap_or(1);
+            let step = action.map(|action| RelaxedStep {
+                cost: self.cost(node),
+                action,
+                purpose: node,
+                repeats,
+            });
+            let own = action
+                .map_or(0, |action| 1 << (self.product.task.actions[action].schema.index() % 64));
+            let kinds = own | deep(|| self.sort_subgoals(&mut needs, supports));
+            supports.insert(node, Support { step, needs, kinds });
+        }
+        let kinds = |node: &NodeId| supports.get(node).map_or(0, |support| support.kinds);
+        nodes.sort_by_key(|node| (kinds(node).count_ones(), Reverse(self.cost(*node))));
+        nodes.iter().map(kinds).fold(0, |all, own| all | own)
     }
 
     /// Queues the preconditions of the operator that supports `node`, and returns its action.

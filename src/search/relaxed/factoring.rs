@@ -93,7 +93,8 @@ impl Factored {
             );
         }
         let graph = Graph::new(operators, first_new + disjunctions.len());
-        Ok((4 * graph.size() < 3 * original.size()).then_some(Self { graph, keys, originals }))
+        Ok((4 * graph.size() < 3 * original.size() || control.tuned("factoring", false, true))
+            .then_some(Self { graph, keys, originals }))
     }
 
     /// The original operator with this effect and these preconditions, in any order.

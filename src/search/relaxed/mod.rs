@@ -8,3 +8,4 @@ pub mod graph;
 mod numbering;
 pub mod regression;
 pub mod relaxation;
+mod subgoaling;

@@ -8,6 +8,7 @@ use super::draft::Draft;
 use super::factoring::Factored;
 use super::graph::{Graph, NodeId, Operators, invert};
 use super::numbering::Numbering;
+use super::subgoaling::Repetitions;
 use crate::automaton::{FactorId, Product};
 use crate::base::bits::{self, Word};
 use crate::base::control::Control;
@@ -16,6 +17,11 @@ use crate::task::{Expr, FactId, Literal};
 
 /// Factoring takes about as long as this many explorations, so it waits until they have been made.
 const FACTORING_DELAY: u64 = 40;
+
+/// A search is suspended after this many explorations without progress, and some work on top, so
+/// that tiny tasks are searched out in one go.
+const PATIENT_EXPLORATIONS: u64 = 250;
+const LEAST_PATIENCE: u64 = 200_000;
 
 /// What an exploration has to reach.
 #[derive(Clone, Default)]
@@ -32,6 +38,7 @@ pub struct Relaxation {
     /// The target that every factor accepts.
     pub acceptance: Target,
     pub lazy: Vec<FactorId>,
+    pub repetitions: Repetitions,
     /// The node of each literal that matters.
     nodes: Vec<Option<NodeId>>,
     /// The literal of each node that stands for a fact of the task. These nodes come first.
@@ -44,6 +51,7 @@ pub struct Relaxation {
     factored: OnceLock<Option<Factored>>,
     /// The work count at which factoring is due.
     factoring_due: u64,
+    first_patience: u64,
 }
 
 /// The operators that can help to reach `roots`, and the new number of each node that can.
@@ -94,7 +102,9 @@ impl Relaxation {
         draft.add_actions(control)?;
         let (accepting, aims) = draft.add_automata();
         draft.add_axioms();
-        let (graph, nodes) = prune(&draft.operators, draft.count, [&accepting[..], &aims].concat());
+        let roots = [&accepting[..], &aims].concat();
+        draft.add_tests(&roots, control)?;
+        let (graph, nodes) = prune(&draft.operators, draft.count, roots);
         let mut disjunctions = draft.disjunctions;
         disjunctions.retain(|_, node| nodes[*node].map(|new| *node = new).is_some());
 
@@ -103,7 +113,7 @@ impl Relaxation {
             .flat_map(both)
             .filter(|literal| nodes[literal.index()].is_some())
             .collect();
-        let mut masks = [vec![0; product.task.words()], vec![0; product.task.words()]];
+        let mut masks = [vec![0; product.task.fact_words()], vec![0; product.task.fact_words()]];
         for literal in &literals {
             bits::set(&mut masks[usize::from(!literal.is_positive())], literal.fact().index());
         }
@@ -113,7 +123,18 @@ impl Relaxation {
         let accepting = accepting.iter().filter_map(|&node| nodes[node]).collect();
         Ok(Self {
             acceptance: Target { nodes: accepting, loose: Vec::new(), includes_lazy: true },
-            factoring_due: control.work() + FACTORING_DELAY * graph.size(),
+            // Factoring would merge operators whose weights differ from state to state.
+            factoring_due: if product.task.is_numeric() {
+                u64::MAX
+            } else {
+                control.work() + control.tuned("factoring", FACTORING_DELAY, 0) * graph.size()
+            },
+            repetitions: Repetitions::new(product.task, &graph, &literals),
+            first_patience: control.tuned(
+                "patience",
+                LEAST_PATIENCE + PATIENT_EXPLORATIONS * graph.size(),
+                100,
+            ),
             factored: OnceLock::new(),
             graph,
             lazy,
@@ -145,6 +166,7 @@ impl Relaxation {
                 .collect();
             objects.resize(self.graph.node_count(), &[]);
             let factored = Factored::new(&self.graph, &product.task.actions, &objects, control)?;
+            factored.iter().for_each(|_| control.mark("factored relaxation"));
             self.factored.get_or_init(|| factored);
         }
         Ok(self.factored_if_built())
@@ -152,7 +174,7 @@ impl Relaxation {
 
     /// The work that a search may do without progress, on the given attempt.
     pub fn patience(&self, attempt: u32) -> u64 {
-        (200_000 + 250 * self.graph.size()).saturating_mul(1 << attempt.min(40))
+        self.first_patience.saturating_mul(1 << attempt.min(40))
     }
 
     #[inline]

@@ -2,8 +2,9 @@
 
 use num_traits::{One, Zero};
 
-use super::value::{self, Missing, Value, WORDS, compute};
+use super::value::{self, Missing, Value, WORDS, approximate, compute};
 use crate::base::bits::Word;
+use crate::base::deep;
 use crate::base::ids::ids;
 use crate::pddl::Arithmetic;
 
@@ -121,6 +122,21 @@ impl Amount {
         self.parts().any(|part| matches!(part, Self::Operation(Arithmetic::Divide, _)))
     }
 
+    /// In floating point, for heuristics only.
+    pub fn estimate(&self, value_of: &impl Fn(VariableId) -> f64) -> f64 {
+        match self {
+            Self::Linear(Linear { constant, terms }) => {
+                let terms = terms
+                    .iter()
+                    .map(|&(variable, factor)| approximate(factor) * value_of(variable));
+                approximate(*constant) + terms.sum::<f64>()
+            }
+            Self::Operation(operation, operands) => deep(|| {
+                operation.estimate(operands[0].estimate(value_of), operands[1].estimate(value_of))
+            }),
+        }
+    }
+
     pub fn evaluate(&self, registers: Registers<'_>) -> Result<Value, Missing> {
         match self {
             Self::Linear(Linear { constant, terms }) => {
@@ -132,7 +148,7 @@ impl Amount {
                     )
                 })
             }
-            Self::Operation(operation, operands) => crate::base::deep(|| {
+            Self::Operation(operation, operands) => deep(|| {
                 compute(
                     *operation,
                     operands[0].evaluate(registers)?,

@@ -4,11 +4,11 @@ use num_traits::{One, Zero};
 
 use super::amount::{Amount, VariableId};
 use super::objective::Weights;
-use super::table::{Numbers, defined};
+use super::table::{Numbers, Test, defined};
 use super::value::{self, Missing, Value, compute};
 use crate::base::bits::Word;
 use crate::base::error::Result;
-use crate::pddl::{Arithmetic, ObjectId, Update};
+use crate::pddl::{Arithmetic, Comparator, ObjectId, Update};
 use crate::task::expr::Expr;
 
 pub struct Assignment {
@@ -20,6 +20,10 @@ pub struct Assignment {
 }
 
 impl Assignment {
+    pub fn is_additive(&self) -> bool {
+        matches!(self.operation, Some(Arithmetic::Add | Arithmetic::Subtract))
+    }
+
     /// The new value, if this is the action's only assignment to the variable.
     pub fn result(&self) -> Result<Amount, Missing> {
         match self.operation {
@@ -119,18 +123,21 @@ impl Draft {
             return Ok(());
         };
         if let Some(weight) = weights.of_fluent(&update.target, binding) {
-            let is_additive = |own: &Assignment| {
-                matches!(own.operation, Some(Arithmetic::Add | Arithmetic::Subtract))
-            };
             let clashes = |own: &Assignment| {
                 own.variable == assignment.variable
-                    && !(is_additive(own) && is_additive(&assignment))
+                    && !(own.is_additive() && assignment.is_additive())
             };
             self.is_entangled |= !is_tally && self.effects.assignments.iter().any(clashes);
             let change = assignment
                 .change()
                 .and_then(|change| change.combine(Arithmetic::Multiply, weight.into()));
             defined(change)?.map_or(Ok(()), |amount| self.charge(condition, amount))?;
+        }
+        if !is_tally && assignment.is_additive() && assignment.amount.constant().is_none() {
+            // The heuristics see from these when a rate has the wrong sign.
+            for comparator in [Comparator::Less, Comparator::Greater] {
+                numbers.intern(Test { difference: assignment.amount.clone(), comparator });
+            }
         }
         self.effects.assignments.extend((!is_tally).then_some(assignment));
         Ok(())

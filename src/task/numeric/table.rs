@@ -37,7 +37,7 @@ impl Test {
 pub struct Numbers {
     model: Arc<Model>,
     /// By function: see [`Model::tallies`].
-    tallies: Vec<bool>,
+    pub(in crate::task) tallies: Vec<bool>,
     /// Each variable's function, written as an object, and then its arguments.
     keys: Interner<ObjectId>,
     /// The facts from `first_fact` on.
@@ -153,7 +153,7 @@ impl Numbers {
     }
 
     /// A constant for a test that reads no variable, or the fact of a known test; else the test.
-    pub(in crate::task) fn find(&self, test: Test) -> Result<Expr, Test> {
+    pub fn find(&self, test: Test) -> Result<Expr, Test> {
         if let Some(value) = test.difference.constant() {
             return Ok(test.comparator.accepts(value.numer().cmp(&0)).into());
         }

@@ -1,0 +1,46 @@
+//! Trying the part of a large task that its goal seems to be about, before the whole.
+//!
+//! A robot that fetches five items pays nothing for the other forty-five: states and relaxation
+//! are those of the part. The part can only give a plan, so no proof rests on the guess.
+
+use super::core::Core;
+use super::engine::Engine;
+use super::record::{Found, Record, Verdict};
+use super::settings::{Quality, Settings};
+use crate::automaton::{Product, promising_actions};
+use crate::base::control::Control;
+use crate::base::error::Result;
+use crate::task::Part;
+
+/// On a smaller task the guess would cost more than it can save.
+const LEAST_ACTIONS: usize = 50_000;
+/// The part is tried if it has at most this share of the actions.
+const MAX_SHARE: f64 = 0.5;
+
+/// A plan from the product's start, if the part has one that is found without stalling.
+pub fn solve_in_focus(product: &Product<'_>, engine: &Engine, settings: &Settings, control: &Control, record: &mut Record) -> Result<Option<Found>> {
+    let (task, start) = (product.task, &product.start[..product.task.words()]);
+    let is_quick = matches!((engine, settings.quality), (Engine::Embedded(_), Quality::First | Quality::Shortened));
+    if !is_quick || task.actions.len() < control.tuned("focus", LEAST_ACTIONS, 0) || product.is_goal(&product.start) {
+        return Ok(None);
+    }
+    let kept = promising_actions(task, &product.factors, start);
+    if kept.len() as f64 > control.tuned("focus", MAX_SHARE, 0.9) * task.actions.len() as f64 {
+        return Ok(None);
+    }
+    control.narrate(|| format!("trying the {} actions that the goal seems to be about", kept.len()));
+    let part = Part::of(task, &kept, start, control)?;
+    let Ok(narrow) = product.rebuilt_on(&part.task, control)? else { return Ok(None) };
+    let (core, mut own) = (Core::new(narrow, engine, settings), record.clone());
+    let start = &core.product().start;
+    let Verdict::Solved(found) = core.reach(start, control)?.resume(0, &mut own)? else {
+        control.mark("focus fails");
+        control.narrate(|| "going on with the whole task".into());
+        return Ok(None);
+    };
+    control.mark("focus succeeds");
+    let mut found = core.improve(start, found, control, &mut own, &mut |_| Ok(()))?;
+    *record = own;
+    found.plan.iter_mut().for_each(|action| *action = part.originals[*action]);
+    Ok(Some(Found { optimal: false, ..found }))
+}
