@@ -99,6 +99,8 @@ pub struct Control {
     scopes: Vec<Cancel>,
     work: AtomicU64,
     next_check: AtomicU64,
+    /// Past this much work, the last of the `scopes` is raised.
+    budget: u64,
 }
 
 impl Default for Control {
@@ -118,13 +120,27 @@ impl Control {
             progress: Mutex::default(),
             last_sample: now.into(),
         };
-        Self { run: Arc::new(run), scopes: Vec::new(), work: 0.into(), next_check: 0.into() }
+        Self { run: Arc::new(run), scopes: Vec::new(), work: 0.into(), next_check: 0.into(), budget: u64::MAX }
     }
 
     /// A handle with its own work count, which `cancel` stops too.
     pub fn child(&self, cancel: &Cancel) -> Self {
         let scopes = self.scopes.iter().chain([cancel]).cloned().collect();
-        Self { run: self.run.clone(), scopes, work: 0.into(), next_check: 0.into() }
+        Self { run: self.run.clone(), scopes, work: 0.into(), next_check: 0.into(), budget: u64::MAX }
+    }
+
+    /// Runs `task` with at most about `budget` work, which counts here too. `None` if it needs more.
+    pub fn within<T>(&self, budget: u64, task: impl FnOnce(&Self) -> Result<T>) -> Result<Option<T>> {
+        let spent = Cancel::new();
+        let child = Self { budget, ..self.child(&spent) };
+        let result = task(&child);
+        match result {
+            Err(error) if error.kind() == ErrorKind::Cancelled && spent.is_cancelled() => self.charge(child.work() as usize).map(|()| None),
+            result => {
+                self.work.store(self.work() + child.work(), Relaxed);
+                result.map(Some)
+            }
+        }
     }
 
     pub fn work(&self) -> u64 {
@@ -140,8 +156,9 @@ impl Control {
         if total < self.next_check.load(Relaxed) {
             return Ok(());
         }
-        self.check()?;
-        self.next_check.store(total + WORK_BETWEEN_CHECKS, Relaxed);
+        self.scopes.last().filter(|_| total >= self.budget).into_iter().for_each(Cancel::cancel);
+self.check()?;
+self.next_check.store(self.budget.min(total + WORK_BETWEEN_CHECKS), Relaxed);
         Ok(())
     }
 

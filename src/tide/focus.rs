@@ -16,8 +16,11 @@ use crate::task::Part;
 const LEAST_ACTIONS: usize = 50_000;
 /// The part is tried if it has at most this share of the actions.
 const MAX_SHARE: f64 = 0.5;
+/// The part gets what about a hundred explorations of the whole would take.
+const WORK_PER_ACTION: u64 = 1_000;
+const LEAST_WORK: u64 = 100_000;
 
-/// A plan from the product's start, if the part has one that is found without stalling.
+/// A plan from the product's start, if the part has one that is found soon.
 pub fn solve_in_focus(product: &Product<'_>, engine: &Engine, settings: &Settings, control: &Control, record: &mut Record) -> Result<Option<Found>> {
     let (task, start) = (product.task, &product.start[..product.task.words()]);
     let is_quick = matches!((engine, settings.quality), (Engine::Embedded(_), Quality::First | Quality::Shortened));
@@ -30,16 +33,18 @@ pub fn solve_in_focus(product: &Product<'_>, engine: &Engine, settings: &Setting
     }
     control.narrate(|| format!("trying the {} actions that the goal seems to be about", kept.len()));
     let part = Part::of(task, &kept, start, control)?;
-    let Ok(narrow) = product.rebuilt_on(&part.task, control)? else { return Ok(None) };
-    let (core, mut own) = (Core::new(narrow, engine, settings), record.clone());
-    let start = &core.product().start;
-    let Verdict::Solved(found) = core.reach(start, control)?.resume(0, &mut own)? else {
+    let mut own = record.clone();
+    let verdict = control.within(LEAST_WORK + WORK_PER_ACTION * task.actions.len() as u64, |control| {
+        let Ok(narrow) = product.rebuilt_on(&part.task, control)? else { return Ok(Verdict::Unknown) };
+        let core = Core::new(narrow, engine, settings);
+        core.solve(&core.product().start, control, &mut own, &mut |_| Ok(()))
+    })?;
+    let Some(Verdict::Solved(mut found)) = verdict else {
         control.mark("focus fails");
         control.narrate(|| "going on with the whole task".into());
         return Ok(None);
     };
     control.mark("focus succeeds");
-    let mut found = core.improve(start, found, control, &mut own, &mut |_| Ok(()))?;
     *record = own;
     found.plan.iter_mut().for_each(|action| *action = part.originals[*action]);
     Ok(Some(Found { optimal: false, ..found }))

@@ -5,6 +5,7 @@ mod choices;
 mod core;
 mod costs;
 mod engine;
+mod focus;
 mod improve;
 mod jobs;
 mod reach;
@@ -21,5 +22,6 @@ mod tree;
 
 pub use self::core::Core;
 pub use engine::Engine;
+pub use focus::solve_in_focus;
 pub use record::{FailedTrace, Found, Method, Record, Segment, Verdict};
 pub use settings::{EdgeInfo, Quality, Settings, Strategy};

@@ -5,7 +5,7 @@ use crate::api::outcome::{Outcome, Plan, Status};
 use crate::base::control::Control;
 use crate::base::error::{Error, Result};
 use crate::check::read::Step;
-use crate::tide::{Core, Found, Record, Verdict};
+use crate::tide::{Core, Found, Record, Verdict, solve_in_focus};
 
 pub fn solve(stage: Stage<'_>, record: &mut Record, outcome: &mut Outcome) -> Result<Status> {
     let Some(product) = stage.product(outcome)? else { return Ok(Status::Unsolvable) };
@@ -16,7 +16,10 @@ pub fn solve(stage: Stage<'_>, record: &mut Record, outcome: &mut Outcome) -> Re
         None => Ok(()),
     };
     let verdict = timed(&mut stats.search_time, || {
-        core.solve(&core.product().start, stage.control, record, on_plan)
+        match solve_in_focus(core.product(), stage.engine, &stage.options.settings, stage.control, record)? {
+Some(found) => Ok(Verdict::Solved(found)),
+None => core.solve(&core.product().start, stage.control, record, on_plan),
+}
     });
     stats.automaton_states = core.product().automaton_states();
     Ok(match verdict? {

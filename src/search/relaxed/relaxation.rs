@@ -9,7 +9,7 @@ use super::factoring::Factored;
 use super::graph::{Graph, NodeId, Operators, invert};
 use super::numbering::Numbering;
 use super::subgoaling::Repetitions;
-use crate::automaton::{FactorId, Product};
+use crate::automaton::{FactorId, Product, StateId};
 use crate::base::bits::{self, Word};
 use crate::base::control::Control;
 use crate::base::error::Result;
@@ -181,6 +181,9 @@ impl Relaxation {
     pub fn node(&self, literal: Literal) -> Option<NodeId> {
         self.nodes[literal.index()]
     }
+
+    /// The node of a state of an explicit factor, if it matters.
+    pub fn state_node(&self, factor: FactorId, state: StateId) -> Option<NodeId> { self.node(self.numbering.in_state(factor, state)) }
 
     /// The literal of the task that a node stands for, if any.
     pub fn literal(&self, node: NodeId) -> Option<Literal> {
