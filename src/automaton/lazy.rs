@@ -96,10 +96,18 @@ impl Lazy {
     }
 
     pub fn step(&self, id: StateId, domain_state: &[Word]) -> Option<StateId> {
+        self.read(id, self.letter(domain_state))
+    }
+
+    pub fn letter(&self, domain_state: &[Word]) -> Vec<Word> {
         let mut letter = vec![0; bits::words_for(self.letters.len())];
         let holding =
             self.letters.meanings().enumerate().filter(|(_, meaning)| meaning.holds(domain_state));
         holding.for_each(|(number, _)| bits::set(&mut letter, number));
+        letter
+    }
+
+    pub fn read(&self, id: StateId, letter: Vec<Word>) -> Option<StateId> {
         let (explorer, memo) = (&mut *self.explorer(), (id, letter));
         if let Some(&known) = explorer.steps.get(&memo) {
             return known;

@@ -4,6 +4,7 @@
 //! DFA is their product and is never built; its state is a few bits behind each domain state.
 //! A conjunct whose own DFA is too large is progressed on demand instead.
 
+mod bank;
 pub mod dfa;
 mod emptiness;
 mod exact;
@@ -11,17 +12,21 @@ mod explicit;
 mod factor;
 mod future;
 pub mod guard;
+mod joint;
 mod lazy;
 mod lower;
 mod ltlf;
 mod minimize;
+mod monitor;
 mod partial;
 mod past;
 mod product;
 mod progression;
 mod relevance;
 pub mod shape;
+mod soft;
 mod split;
+mod strand;
 #[cfg(test)]
 pub mod tests;
 
@@ -29,7 +34,9 @@ pub use emptiness::accept_together;
 pub use exact::Translator;
 pub use explicit::{Explicit, Size};
 pub use factor::{Edge, Factor, FactorId, FactorState, StateId, completions};
+pub use monitor::{Monitor, Standing};
 pub use partial::{PartialState, Pattern, Restrictions};
 pub use product::Product;
 pub use progression::Budget;
 pub use relevance::promising_actions;
+pub use strand::{Spinner, Strand};

@@ -3,32 +3,29 @@
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use rustc_hash::FxHashMap;
-
-use super::dfa::Dfa;
-use super::factor::{Factor, FactorId, StateId, States, Template};
-use super::lazy::Lazy;
-use super::lower::{Lowered, lower};
+use super::bank::{Bank, Field};
+use super::factor::{Factor, FactorId, StateId};
+use super::monitor::Monitor;
 use super::partial::{PartialState, Pattern, Restrictions};
 use super::progression::Budget;
 use super::relevance::relevant_actions;
-use super::shape::{Letters, Shape};
+use super::shape::Shape;
+use super::soft::Soft;
+use super::strand::{Spinner, Strand, check_exact};
 use crate::base::bits::{self, Word};
 use crate::base::control::{Control, Phase};
-use crate::base::error::{Error, Result};
-use crate::base::lists::Lists;
+use crate::base::error::Result;
 use crate::logic::Goal;
 use crate::pddl::Cost;
 use crate::task::numeric::value;
-use crate::task::{Action, ActionId, Bounds, Expr, GroundTask, Mutexes};
+use crate::task::{Action, ActionId, Bounds, GroundTask, Mutexes};
 
-/// Where a factor's state is kept in a product state.
-#[derive(Clone, Copy, Default)]
-struct Field {
-    word: usize,
-    shift: usize,
-    mask: Word,
-}
+/// What a step counts by itself, for each conditional effect or test, and for each axiom.
+const STEP_WORK: usize = 12;
+const EFFECT_WORK: usize = 8;
+const AXIOM_WORK: usize = 3;
+/// The work of a step is the mean over this many actions.
+const SAMPLED_ACTIONS: usize = 64;
 
 /// A proof of unsolvability that needs no search: this conjunct's automaton is dead as soon as it
 /// has read the start state.
@@ -46,12 +43,10 @@ pub struct Product<'t> {
     /// Every state that is planned from must be reachable from this one.
     pub start: Vec<Word>,
     pub restrictions: Restrictions,
-    fields: Vec<Field>,
-    /// The factors that read each fact, and the facts that any does.
-    readers: Lists<FactorId>,
-    read: Vec<Word>,
-    /// The factors that may move although nothing that they read has changed.
-    restless: Vec<FactorId>,
+    pub soft: Soft,
+    bank: Bank,
+    /// The automata as a history has left them, if there is one.
+    history: Option<Monitor>,
     /// The factors that have a state that does not accept.
     demanding: Vec<FactorId>,
     relevant: OnceLock<Vec<bool>>,
@@ -83,133 +78,129 @@ impl<'t> Product<'t> {
         control: &Control,
     ) -> Result<Result<Self, Refutation>> {
         control.enter(Phase::Automaton);
-        let mut lowered = lower(goal, |leaf| task.facts.resolve(leaf), control)?;
-        lowered.split();
-        let Lowered { arena, parts } = lowered;
-        let mutexes = OnceLock::new();
-        let impossible = |guard: &Expr| {
-            let needs_two =
-                guard.required().filter(|literal| literal.is_positive()).nth(1).is_some();
-            *guard == Expr::False
-                || needs_two
-                    && mutexes.get_or_init(|| task.mutexes(start)).contradict(guard.required())
-        };
-        let mut templates = FxHashMap::<Shape, Option<Template>>::default();
-        let (mut factors, mut states) = (Vec::new(), Vec::new());
-        for part in parts {
-            control.charge(2_000)?;
-            let mut letters = Letters::default();
-            let shape = Shape::of(&arena, &part, &mut letters)?;
-            if !templates.contains_key(&shape) {
-                let dfa = Dfa::translate(&shape, letters.len(), budget(&shape), control)?;
-                templates.insert(shape.clone(), dfa.as_ref().map(Template::new));
-            }
-            let mut facts: Vec<_> =
-                letters.meanings().flat_map(Expr::literals).map(|literal| literal.fact()).collect();
-            facts.sort_unstable();
-            facts.dedup();
-            let all = match &templates[&shape] {
-                Some(template) => States::Explicit(template.instantiate(&letters, &impossible)),
-                None => States::Lazy(Lazy::new(&shape, letters, control).into()),
-            };
-            let mut factor = Factor { states: all, facts, origins: part.origins, is_cyclic: true };
-            let first = factor
-                .step(StateId::new(0), start)
-                .filter(|&state| factor.remaining(state) < u32::MAX);
-            let Some(first) = first else {
-                return if is_lossy(&factor) {
-                    Err(too_complex(control))
-                } else {
-                    Ok(Err(Refutation { origins: factor.origins }))
-                };
-            };
-            let first = factor.rooted_at(first);
-            if !factor.explicit().is_some_and(|states| states[first].is_settled()) {
-                factors.push(factor);
-                states.push(first);
-            }
-        }
-        Ok(Ok(Self::assemble(task, goal, factors, &states, start, mutexes)))
+        Self::of(
+            task,
+            goal,
+            &Spinner::new(&budget).split(task, goal, control)?,
+            &[],
+            start,
+            control,
+        )
     }
 
-    fn assemble(
+    /// Goes on from a history that ends in `start`, all of which `monitor` has read.
+    pub fn resumed(
         task: &'t GroundTask,
         goal: &Goal,
-        factors: Vec<Factor>,
-        states: &[StateId],
+        monitor: &Monitor,
         start: &[Word],
-        mutexes: OnceLock<Mutexes>,
-    ) -> Self {
-        let mut next_bit = 64 * task.words();
-        let field = |factor: &Factor| {
-            let width = factor
-                .explicit()
-                .map_or(32, |states| states.len().next_power_of_two().ilog2() as usize);
-            if next_bit % 64 + width > 64 {
-                next_bit = next_bit.next_multiple_of(64);
-            }
-            let field = Field { word: next_bit / 64, shift: next_bit % 64, mask: (1 << width) - 1 };
-            next_bit += width;
-            if width == 0 { Field::default() } else { field }
+        control: &Control,
+    ) -> Result<Result<Self, Refutation>> {
+        control.enter(Phase::Automaton);
+        let product = Self::of(task, goal, &monitor.strands(task)?, &[], start, control)?;
+        Ok(product.map(|product| Self { history: Some(monitor.clone()), ..product }))
+    }
+
+    /// The same goal and history on a part of the task, which begins where this product does.
+    pub fn rebuilt_on<'p>(
+        &self,
+        part: &'p GroundTask,
+        control: &Control,
+    ) -> Result<Result<Product<'p>, Refutation>> {
+        match &self.history {
+            Some(monitor) => Product::resumed(part, &self.goal, monitor, &part.init, control),
+            None => Product::new(part, &self.goal, &part.init, control),
+        }
+    }
+
+    /// The product with these automata. The origins of the `hard` ones are conjuncts of `goal`.
+    pub fn of(
+        task: &'t GroundTask,
+        goal: &Goal,
+        hard: &[Strand],
+        wishes: &[(Strand, Cost)],
+        start: &[Word],
+        control: &Control,
+    ) -> Result<Result<Self, Refutation>> {
+        let (mutexes, mut factors, mut soft) = (OnceLock::new(), Vec::new(), Soft::default());
+        let is_open = |(factor, at): &(Factor, StateId)| {
+            !factor.explicit().is_some_and(|states| states[*at].is_settled())
         };
-        let fields = factors.iter().map(field).collect();
-        let ids = FactorId::all(factors.len());
-        let uses =
-            ids.clone().flat_map(|id| factors[id].facts.iter().map(move |fact| (fact.index(), id)));
-        let mut read = vec![0; task.words()];
-        uses.clone().for_each(|(fact, _)| bits::set(&mut read, fact));
-        let having = |test: fn(&super::FactorState) -> bool| {
-            ids.clone()
-                .filter(|&id| factors[id].explicit().is_none_or(|states| states.iter().any(test)))
-                .collect()
+        let (mut states, mut soft_states) = (Vec::new(), Vec::new());
+        for strand in hard {
+            let Some(bound) = strand.bind(task, start, &mutexes, control)? else {
+                return Ok(Err(Refutation { origins: strand.origins.clone() }));
+            };
+            if is_open(&bound) {
+                factors.push(bound.0);
+                states.push(bound.1);
+            }
+        }
+        for (strand, weight) in wishes {
+            match strand.bind(task, start, &mutexes, control)? {
+                Some(bound) if is_open(&bound) => {
+                    soft.factors.push(bound.0);
+                    soft.weights.push(*weight);
+                    soft_states.push(bound.1);
+                }
+                Some(_) => {}
+                None => soft.forfeited += weight,
+            }
+        }
+        let mut next_bit = 64 * task.words();
+        let bank = Bank::new(task, &factors, false, &mut next_bit);
+        soft.bank = Bank::new(task, &soft.factors, true, &mut next_bit);
+        let mut start = start.to_vec();
+        start.resize(bits::words_for(next_bit).max(1), 0);
+        for (bank, states) in [(&bank, states), (&soft.bank, soft_states)] {
+            FactorId::all(states.len())
+                .zip(states)
+                .for_each(|(id, at)| bank.store(&mut start, id, at));
+        }
+        let demands = |&id: &FactorId| {
+            factors[id].explicit().is_none_or(|states| states.iter().any(|own| !own.accepting))
         };
         let mut product = Self {
             task,
             goal: goal.clone(),
-            start: Vec::new(),
-            fields,
-            readers: Lists::group(task.facts.len(), uses),
-            read,
-            restless: having(|state| state.restless),
-            demanding: having(|state| !state.accepting),
-            relevant: OnceLock::new(),
+            demanding: FactorId::all(factors.len()).filter(demands).collect(),
+            factors,
+            start,
             restrictions: Restrictions::default(),
+            soft,
+            bank,
+            history: None,
+            relevant: OnceLock::new(),
+            step_work: 0,
+            mutexes,
             bounds: OnceLock::new(),
             may_refund: OnceLock::new(),
-            step_work: 0,
             has_overflowed: false.into(),
             has_rounded: false.into(),
-            mutexes,
-            factors,
         };
-        let mut start = start.to_vec();
-        start.resize(bits::words_for(next_bit).max(1), 0);
-        ids.zip(states).for_each(|(id, &state)| product.store(&mut start, id, state));
-        product.start = start;
         product.step_work = product.estimate_step_work();
-        product
+        Ok(Ok(product))
     }
 
     fn estimate_step_work(&self) -> usize {
-        let sample = self.task.actions.iter().step_by(1 + self.task.actions.len() / 64);
+        let Self { task, bank, factors, soft, .. } = self;
+        let sample = task.actions.iter().step_by(1 + task.actions.len() / SAMPLED_ACTIONS);
         let work = |action: &Action| {
-            let readers =
-                action.effects.iter().flat_map(|effect| self.readers.get(effect.fact().index()));
-            let numbers = &self.task.facts.numbers;
-            let tests =
-                action.assignments().iter().map(|own| 2 + numbers.readers(own.variable).len());
-            8 * (action.conditional.len() + tests.sum::<usize>())
-                + readers.map(|&id| 10 + self.factors[id].facts.len().min(40)).sum::<usize>()
+            let tests = action
+                .assignments()
+                .iter()
+                .map(|own| 2 + task.facts.numbers.readers(own.variable).len());
+            EFFECT_WORK * (action.conditional.len() + tests.sum::<usize>())
+                + bank.step_work(factors, action)
+                + soft.bank.step_work(&soft.factors, action)
         };
         let per_action = sample.clone().map(work).sum::<usize>() / sample.count().max(1);
-        let is_lazy = |factor: &&Factor| factor.explicit().is_none();
-        let lazy: usize =
-            self.factors.iter().filter(is_lazy).map(|factor| 500 + 10 * factor.facts.len()).sum();
-        12 + lazy
-            + self.start.len()
-            + 2 * self.restless.len()
-            + 3 * self.task.axioms.rules.len()
-            + per_action
+        STEP_WORK + self.start.len() + AXIOM_WORK * task.axioms.rules.len() + per_action
+    }
+
+    /// Whether the goal's trace begins in `state`, and nothing but the goal counts.
+    pub fn is_fresh(&self, state: &[Word]) -> bool {
+        self.history.is_none() && self.soft.is_empty() && state == self.start
     }
 
     pub fn mutexes(&self) -> &Mutexes {
@@ -225,7 +216,10 @@ impl<'t> Product<'t> {
         if self.has_overflowed.load(Relaxed) {
             return Err(value::overflow());
         }
-        if self.factors.iter().any(is_lossy) { Err(too_complex(control)) } else { Ok(()) }
+        self.factors
+            .iter()
+            .chain(&self.soft.factors)
+            .try_for_each(|factor| check_exact(factor, control))
     }
 
     /// Why a plan of least [`cost`](Self::cost) need not have the best metric, if that is so.
@@ -254,11 +248,26 @@ impl<'t> Product<'t> {
         cost
     }
 
-    /// What a plan from `start` costs.
+    /// The weights of the preferences that are violated if a plan ends in `state`.
+    #[inline]
+    pub fn stop_cost(&self, state: &[Word]) -> Cost {
+        self.soft.forfeited
+            + self.soft.violated(state).map(|id| self.soft.weights[id]).sum::<Cost>()
+    }
+
+    /// The part of the [`stop_cost`](Self::stop_cost) that no continuation avoids.
+    #[inline]
+    pub fn lost_cost(&self, state: &[Word]) -> Cost {
+        let lost = FactorId::all(self.soft.factors.len())
+            .filter(|&id| self.soft.state(state, id).is_none());
+        self.soft.forfeited + lost.map(|id| self.soft.weights[id]).sum::<Cost>()
+    }
+
+    /// What a plan from `start` costs, with the preferences that it violates.
     pub fn cost(&self, start: &[Word], plan: &[ActionId]) -> Cost {
         let actions = plan.iter().map(|&action| &self.task.actions[action]);
-        if actions.clone().all(|action| action.surcharges().is_empty()) {
-            return actions.map(|action| action.cost).sum();
+        if self.soft.is_empty() && actions.clone().all(|action| action.surcharges().is_empty()) {
+            return self.soft.forfeited + actions.map(|action| action.cost).sum::<Cost>();
         }
         let (mut state, mut next, mut total) = (start.to_vec(), Vec::new(), 0);
         for &action in plan {
@@ -266,7 +275,7 @@ impl<'t> Product<'t> {
             self.successor(&state, action, &mut next);
             std::mem::swap(&mut state, &mut next);
         }
-        total
+        total + self.stop_cost(&state)
     }
 
     pub fn automaton_states(&self) -> u64 {
@@ -279,14 +288,7 @@ impl<'t> Product<'t> {
 
     #[inline]
     pub fn factor_state(&self, state: &[Word], factor: FactorId) -> StateId {
-        let Field { word, shift, mask } = self.fields[factor];
-        StateId::new((state[word] >> shift & mask) as usize)
-    }
-
-    #[inline]
-    fn store(&self, state: &mut [Word], factor: FactorId, value: StateId) {
-        let Field { word, shift, mask } = self.fields[factor];
-        state[word] = state[word] & !(mask << shift) | (value.index() as Word) << shift;
+        self.bank.load(state, factor)
     }
 
     /// The factors that do not accept in `state`.
@@ -311,7 +313,7 @@ impl<'t> Product<'t> {
             pattern.require(fact / 64, 1 << (fact % 64), value << (fact % 64));
         }
         for &(factor, state) in &states.automata {
-            let Field { word, shift, mask } = self.fields[factor];
+            let Field { word, shift, mask } = self.bank.fields[factor];
             pattern.require(word, mask << shift, (state.index() as Word) << shift);
         }
         for &(variable, number) in &states.values {
@@ -324,7 +326,9 @@ impl<'t> Product<'t> {
     }
 
     fn relevant(&self) -> &[bool] {
-        self.relevant.get_or_init(|| relevant_actions(self.task, &self.factors))
+        self.relevant.get_or_init(|| {
+            relevant_actions(self.task, self.factors.iter().chain(&self.soft.factors))
+        })
     }
 
     pub fn is_relevant(&self, action: ActionId) -> bool {
@@ -358,35 +362,12 @@ impl<'t> Product<'t> {
             self.has_overflowed.store(true, Relaxed);
             return false;
         }
-        let advance = |factor: FactorId, next: &mut [Word]| {
-            let moved = self.factors[factor].step(self.factor_state(state, factor), next);
-            moved.map(|target| self.store(next, factor, target)).is_some()
-        };
-        for (word, &read) in self.read.iter().enumerate() {
-            for fact in bits::ones_in(word, (state[word] ^ next[word]) & read) {
-                if !self.readers.get(fact).iter().all(|&factor| advance(factor, next)) {
-                    return false;
-                }
-            }
+        if !self.soft.is_empty() {
+            self.soft.advance(state, next);
         }
-        self.restless.iter().all(|&factor| {
-            let at = self.factor_state(state, factor);
-            self.factors[factor].explicit().is_some_and(|states| !states[at].restless)
-                || advance(factor, next)
+        self.bank.each_moved(&self.factors, state, next, |factor, next| {
+            let moved = self.factors[factor].step(self.bank.load(state, factor), next);
+            moved.map(|target| self.bank.store(next, factor, target)).is_some()
         })
     }
-}
-
-fn is_lossy(factor: &Factor) -> bool {
-    matches!(&factor.states, States::Lazy(lazy) if lazy.is_lossy())
-}
-
-fn too_complex(control: &Control) -> Error {
-    if let Err(interruption) = control.check() {
-        return interruption;
-    }
-    let limit = super::future::MAX_CONJUNCTIONS;
-    Error::unsupported(format!(
-        "a state of the goal's automaton has more than the limit of {limit} alternatives"
-    ))
 }

@@ -8,15 +8,18 @@ use crate::task::{Action, ActionId, Expr, FactId, GroundTask, Literal};
 
 /// Marks the actions that change what an automaton reads, or that help another such action.
 /// Leaving the others out of a plan only removes repeated letters from its trace.
-pub fn relevant_actions(task: &GroundTask, factors: &[Factor]) -> Vec<bool> {
+pub fn relevant_actions<'a>(
+    task: &GroundTask,
+    factors: impl Iterator<Item = &'a Factor> + Clone,
+) -> Vec<bool> {
     let counts_steps = |factor: &Factor| {
         factor.explicit().is_none_or(|states| states.iter().any(|state| state.restless))
     };
-    if factors.iter().any(counts_steps) {
+    if factors.clone().any(counts_steps) {
         return vec![true; task.actions.len()];
     }
     let mut closure = Closure::new(task, None);
-    factors.iter().flat_map(|factor| &factor.facts).for_each(|&fact| closure.read(fact));
+    factors.flat_map(|factor| &factor.facts).for_each(|&fact| closure.read(fact));
     closure.run();
     closure.relevant
 }

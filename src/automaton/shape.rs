@@ -14,7 +14,7 @@ const MAX_SPELT_OUT: usize = 6;
 
 /// What the letters stand for, in order of first use. A letter is a BDD variable, and is written
 /// as the fact of that number.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Letters {
     /// Each letter's negation and the letter itself.
     meanings: Vec<[Expr; 2]>,
@@ -54,6 +54,13 @@ impl Letters {
             Expr::Or(_) => self.letter(expr.negated(), false),
             _ => self.letter(expr.clone(), true),
         }
+    }
+
+    /// The same letters, with other facts in their meanings.
+    pub fn substituted(&self, replace: &mut impl FnMut(Literal) -> Expr) -> Self {
+        let meanings =
+            self.meanings.iter().map(|pair| pair.each_ref().map(|own| own.substitute(replace)));
+        Self { meanings: meanings.collect(), ..Self::default() }
     }
 
     /// An expression over letters as one over facts.

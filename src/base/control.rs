@@ -120,22 +120,40 @@ impl Control {
             progress: Mutex::default(),
             last_sample: now.into(),
         };
-        Self { run: Arc::new(run), scopes: Vec::new(), work: 0.into(), next_check: 0.into(), budget: u64::MAX }
+        Self {
+            run: Arc::new(run),
+            scopes: Vec::new(),
+            work: 0.into(),
+            next_check: 0.into(),
+            budget: u64::MAX,
+        }
     }
 
     /// A handle with its own work count, which `cancel` stops too.
     pub fn child(&self, cancel: &Cancel) -> Self {
         let scopes = self.scopes.iter().chain([cancel]).cloned().collect();
-        Self { run: self.run.clone(), scopes, work: 0.into(), next_check: 0.into(), budget: u64::MAX }
+        Self {
+            run: self.run.clone(),
+            scopes,
+            work: 0.into(),
+            next_check: 0.into(),
+            budget: u64::MAX,
+        }
     }
 
     /// Runs `task` with at most about `budget` work, which counts here too. `None` if it needs more.
-    pub fn within<T>(&self, budget: u64, task: impl FnOnce(&Self) -> Result<T>) -> Result<Option<T>> {
+    pub fn within<T>(
+        &self,
+        budget: u64,
+        task: impl FnOnce(&Self) -> Result<T>,
+    ) -> Result<Option<T>> {
         let spent = Cancel::new();
         let child = Self { budget, ..self.child(&spent) };
         let result = task(&child);
         match result {
-            Err(error) if error.kind() == ErrorKind::Cancelled && spent.is_cancelled() => self.charge(child.work() as usize).map(|()| None),
+            Err(error) if error.kind() == ErrorKind::Cancelled && spent.is_cancelled() => {
+                self.charge(child.work() as usize).map(|()| None)
+            }
             result => {
                 self.work.store(self.work() + child.work(), Relaxed);
                 result.map(Some)
@@ -157,8 +175,8 @@ impl Control {
             return Ok(());
         }
         self.scopes.last().filter(|_| total >= self.budget).into_iter().for_each(Cancel::cancel);
-self.check()?;
-self.next_check.store(self.budget.min(total + WORK_BETWEEN_CHECKS), Relaxed);
+        self.check()?;
+        self.next_check.store(self.budget.min(total + WORK_BETWEEN_CHECKS), Relaxed);
         Ok(())
     }
 

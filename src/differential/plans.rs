@@ -32,7 +32,13 @@ fn plain_tasks_agree_with_exhaustive_search() {
     agrees(
         400,
         Features::default(),
-        &["factored relaxation", "dead-end check", "lookahead in order", "focus succeeds", "focus fails"],
+        &[
+            "factored relaxation",
+            "dead-end check",
+            "lookahead in order",
+            "focus succeeds",
+            "focus fails",
+        ],
     );
 }
 

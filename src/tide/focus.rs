@@ -21,24 +21,40 @@ const WORK_PER_ACTION: u64 = 1_000;
 const LEAST_WORK: u64 = 100_000;
 
 /// A plan from the product's start, if the part has one that is found soon.
-pub fn solve_in_focus(product: &Product<'_>, engine: &Engine, settings: &Settings, control: &Control, record: &mut Record) -> Result<Option<Found>> {
+pub fn solve_in_focus(
+    product: &Product<'_>,
+    engine: &Engine,
+    settings: &Settings,
+    control: &Control,
+    record: &mut Record,
+) -> Result<Option<Found>> {
     let (task, start) = (product.task, &product.start[..product.task.words()]);
-    let is_quick = matches!((engine, settings.quality), (Engine::Embedded(_), Quality::First | Quality::Shortened));
-    if !is_quick || task.actions.len() < control.tuned("focus", LEAST_ACTIONS, 0) || product.is_goal(&product.start) {
+    let is_quick = matches!(
+        (engine, settings.quality),
+        (Engine::Embedded(_), Quality::First | Quality::Shortened)
+    );
+    if !is_quick
+        || task.actions.len() < control.tuned("focus", LEAST_ACTIONS, 0)
+        || product.is_goal(&product.start)
+    {
         return Ok(None);
     }
     let kept = promising_actions(task, &product.factors, start);
     if kept.len() as f64 > control.tuned("focus", MAX_SHARE, 0.9) * task.actions.len() as f64 {
         return Ok(None);
     }
-    control.narrate(|| format!("trying the {} actions that the goal seems to be about", kept.len()));
+    control
+        .narrate(|| format!("trying the {} actions that the goal seems to be about", kept.len()));
     let part = Part::of(task, &kept, start, control)?;
     let mut own = record.clone();
-    let verdict = control.within(LEAST_WORK + WORK_PER_ACTION * task.actions.len() as u64, |control| {
-        let Ok(narrow) = product.rebuilt_on(&part.task, control)? else { return Ok(Verdict::Unknown) };
-        let core = Core::new(narrow, engine, settings);
-        core.solve(&core.product().start, control, &mut own, &mut |_| Ok(()))
-    })?;
+    let verdict =
+        control.within(LEAST_WORK + WORK_PER_ACTION * task.actions.len() as u64, |control| {
+            let Ok(narrow) = product.rebuilt_on(&part.task, control)? else {
+                return Ok(Verdict::Unknown);
+            };
+            let core = Core::new(narrow, engine, settings);
+            core.solve(&core.product().start, control, &mut own, &mut |_| Ok(()))
+        })?;
     let Some(Verdict::Solved(mut found)) = verdict else {
         control.mark("focus fails");
         control.narrate(|| "going on with the whole task".into());

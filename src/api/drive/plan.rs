@@ -16,10 +16,16 @@ pub fn solve(stage: Stage<'_>, record: &mut Record, outcome: &mut Outcome) -> Re
         None => Ok(()),
     };
     let verdict = timed(&mut stats.search_time, || {
-        match solve_in_focus(core.product(), stage.engine, &stage.options.settings, stage.control, record)? {
-Some(found) => Ok(Verdict::Solved(found)),
-None => core.solve(&core.product().start, stage.control, record, on_plan),
-}
+        match solve_in_focus(
+            core.product(),
+            stage.engine,
+            &stage.options.settings,
+            stage.control,
+            record,
+        )? {
+            Some(found) => Ok(Verdict::Solved(found)),
+            None => core.solve(&core.product().start, stage.control, record, on_plan),
+        }
     });
     stats.automaton_states = core.product().automaton_states();
     Ok(match verdict? {

@@ -183,7 +183,9 @@ impl Relaxation {
     }
 
     /// The node of a state of an explicit factor, if it matters.
-    pub fn state_node(&self, factor: FactorId, state: StateId) -> Option<NodeId> { self.node(self.numbering.in_state(factor, state)) }
+    pub fn state_node(&self, factor: FactorId, state: StateId) -> Option<NodeId> {
+        self.node(self.numbering.in_state(factor, state))
+    }
 
     /// The literal of the task that a node stands for, if any.
     pub fn literal(&self, node: NodeId) -> Option<Literal> {
