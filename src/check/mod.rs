@@ -2,6 +2,7 @@
 
 pub mod chronicle;
 mod conditions;
+pub mod course;
 pub mod effects;
 mod fault;
 pub mod lasso;

@@ -17,6 +17,7 @@ pub mod sexpr;
 mod snapshot;
 mod strata;
 mod term;
+mod types;
 pub mod write;
 
 use std::sync::Arc;
@@ -26,11 +27,12 @@ pub use effect::UPDATES;
 pub use formula::{Did, Formula, Node};
 pub use model::*;
 pub use operator::Operator;
+pub use problem::{assignment, basic_atom};
 pub use quantity::*;
 pub use snapshot::*;
 pub use term::*;
 
-use crate::base::error::{Error, Result};
+use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::source::Source;
 use definition::{Definition, Role};
 use sexpr::Tree;
@@ -38,7 +40,7 @@ use sexpr::Tree;
 /// Reads one atom as it would stand in `:init`.
 pub fn parse_atom(model: &Model, source: &Arc<Source>) -> Result<GroundAtom> {
     match Tree::parse(source)?.roots().collect::<Vec<_>>()[..] {
-        [atom] => problem::basic_atom(model, atom),
+        [atom] => basic_atom(model, atom),
         _ => {
             Err(Error::input(format!("expected one atom in parentheses, found `{}`", source.text)))
         }
@@ -47,13 +49,25 @@ pub fn parse_atom(model: &Model, source: &Arc<Source>) -> Result<GroundAtom> {
 
 /// Reads a domain and a problem together, as real domains name the problem's objects.
 pub fn parse(domain: &Arc<Source>, problem: &Arc<Source>) -> Result<Model> {
-    let (domain, problem) = (Tree::parse(domain)?, Tree::parse(problem)?);
-    let (domain, problem) = (Definition::find(&domain)?, Definition::find(&problem)?);
+    read(&Tree::parse(domain)?, &Tree::parse(problem)?).or_else(|error| {
+        if error.kind() != ErrorKind::Input
+            || ![domain, problem].iter().any(|own| own.text.contains(','))
+        {
+            return Err(error);
+        }
+        read(&Tree::parse_splitting(domain)?, &Tree::parse_splitting(problem)?).or(Err(error))
+    })
+}
+
+fn read(domain: &Tree, problem: &Tree) -> Result<Model> {
+    let commas = domain.warning().or_else(|| problem.warning());
+    let (domain, problem) = (Definition::find(domain)?, Definition::find(problem)?);
     definition::check_roles(&domain, &problem)?;
     domain.check_sections(Role::Domain)?;
     problem.check_sections(Role::Problem)?;
 
     let mut model = Model::named(domain.name.word_or_empty(), problem.name.word_or_empty());
+    model.warn(commas);
     declarations::read(&mut model, &domain, &problem)?;
     action::read_rules(&mut model, &domain)?;
     action::read_schemas(&mut model, &domain)?;

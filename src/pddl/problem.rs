@@ -8,7 +8,7 @@ use super::number;
 use super::quantity::{Fluent, Number};
 use super::sexpr::Sexp;
 use super::snapshot::GroundAtom;
-use crate::base::error::{ErrorKind, Result};
+use crate::base::error::{Error, ErrorKind, Result};
 
 pub fn read(model: &mut Model, domain: &Definition<'_>, problem: &Definition<'_>) -> Result<()> {
     for section in problem.sections(":domain") {
@@ -46,6 +46,14 @@ pub fn read(model: &mut Model, domain: &Definition<'_>, problem: &Definition<'_>
         for sexp in definition.sections(":constraints").flat_map(Sexp::rest) {
             let (constraint, preferences) = read_temporal(model, sexp)?;
             model.constraint_preferences.extend(preferences);
+            let bare = constraint.formula.conjuncts().into_iter().find(|own| !own.is_temporal());
+            model.warn(bare.map(|bare| {
+                Error::input(
+                    "a constraint without a temporal operator speaks only of the first state",
+                )
+                .at(&constraint.source, bare.span)
+                .help("write `(always …)` or `(at end …)` around it")
+            }));
             model.constraints.push(constraint);
         }
     }

@@ -21,6 +21,8 @@ pub struct Tree {
     pub source: Arc<Source>,
     folded: String,
     cells: Vec<Cell>,
+    /// The first comma that was read as a space.
+    comma: Option<Span>,
 }
 
 impl Tree {
@@ -30,8 +32,17 @@ impl Tree {
 
     /// Reads only a part of the source.
     pub fn parse_span(source: &Arc<Source>, span: Span) -> Result<Self> {
+        Self::read(source, span, false)
+    }
+
+    /// Also takes a comma inside a word for a space. Elsewhere, `cell-1,2` is one name.
+    pub fn parse_splitting(source: &Arc<Source>) -> Result<Self> {
+        Self::read(source, Span::new(0, source.text.len()), true)
+    }
+
+    fn read(source: &Arc<Source>, span: Span, splits_words: bool) -> Result<Self> {
         let folded = fold_case(&source.text);
-        let mut tree = Self { source: source.clone(), folded, cells: Vec::new() };
+        let mut tree = Self { source: source.clone(), folded, cells: Vec::new(), comma: None };
         let mut open: Vec<usize> = Vec::new();
         let (mut at, end) = (span.start as usize, span.end as usize);
         while let Some(c) = tree.folded[at..end].chars().next() {
@@ -48,10 +59,18 @@ impl Tree {
                     None => return Err(balance::unopened(&tree, here)),
                 },
                 ';' => at += tree.folded[at..end].find('\n').unwrap_or(end - at),
+                ',' => _ = tree.comma.get_or_insert(here),
                 _ if is_blank(c) => {}
                 _ => {
-                    let ends_word = |c| matches!(c, '(' | ')' | ';' | '?') || is_blank(c);
-                    at += tree.folded[at..end].find(ends_word).unwrap_or(end - at);
+                    let ends_word = |c| {
+                        matches!(c, '(' | ')' | ';' | '?')
+                            || is_blank(c)
+                            || splits_words && c == ','
+                    };
+                    let rest = &tree.folded[at..end];
+                    at += rest[..rest.find(ends_word).unwrap_or(rest.len())]
+                        .trim_end_matches(',')
+                        .len();
                     let span = Span::new(here.start as usize, at);
                     tree.cells.push(Cell { span, after: tree.cells.len() as u32 + 1 });
                 }
@@ -62,6 +81,11 @@ impl Tree {
             return Err(balance::unclosed(tree.at(open[0]), tree.at(innermost), open.len()));
         }
         Ok(tree)
+    }
+
+    pub fn warning(&self) -> Option<Error> {
+        let warning = Error::input("PDDL has no commas; they are read as spaces");
+        Some(warning.at(&self.source, self.comma?))
     }
 
     fn close(&mut self, list: usize, end: usize) {
