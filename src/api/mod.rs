@@ -1,6 +1,7 @@
 //! The public interface, and the steps of a run that the command line shares with it.
 
 mod drive;
+mod features;
 mod options;
 mod outcome;
 mod policy;

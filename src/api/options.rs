@@ -85,6 +85,18 @@ impl Options {
         self
     }
 
+    /// Asks for a prefix and a loop that repeats for ever. The goal is then LTL on the infinite trace.
+    pub fn forever(mut self) -> Self {
+        self.forever = true;
+        self
+    }
+
+    /// Where actions have several outcomes, asks for a policy in which no execution can loop.
+    pub fn strong(mut self) -> Self {
+        self.strong = true;
+        self
+    }
+
     /// Realizes this many traces side by side. With one, the same input gives the same plan.
     pub fn jobs(mut self, jobs: usize) -> Self {
         self.settings.jobs = jobs.max(1);
@@ -129,6 +141,11 @@ impl Options {
     pub fn edge_costs(mut self, extra: impl Fn(&EdgeInfo) -> u32 + Send + Sync + 'static) -> Self {
         self.settings.edge_costs = Some(Arc::new(extra));
         self
+    }
+
+    pub(crate) fn is_external(&self) -> bool {
+        let is_embedded = matches!(&*self.planner_name, "native" | "astar" | "bfs");
+        self.custom_planner.is_none() && (self.external.command.is_some() || !is_embedded)
     }
 
     pub(crate) fn engine(&self, calls: &Arc<AtomicU64>) -> Result<Engine> {

@@ -40,6 +40,8 @@ pub struct Plan {
     pub(crate) shows_metric: bool,
     /// The position of the first step that repeats for ever.
     pub(crate) loop_start: Option<usize>,
+    /// The part of `cost` that those steps have.
+    pub(crate) loop_cost: u64,
     pub(crate) found: Found,
 }
 
@@ -71,7 +73,27 @@ impl Plan {
         let shows_metric =
             world.model.metric.is_some() && score.metric != Some(Number::from_integer(cost.into()));
         let has_costs = world.model.cost_function().is_some();
-        Ok(Self { steps, cost, has_costs, score, shows_metric, loop_start: None, found })
+        Ok(Self {
+            steps,
+            cost,
+            has_costs,
+            score,
+            shows_metric,
+            loop_start: None,
+            loop_cost: 0,
+            found,
+        })
+    }
+
+    /// Makes the steps from `start` on the loop. `world` is the one that [`new`](Self::new) got.
+    pub(crate) fn looping(self, start: usize, world: &World<'_>) -> Self {
+        let loop_cost = world.cost_since(world.now() + start - self.steps.len());
+        Self { loop_start: Some(start), loop_cost, ..self }
+    }
+
+    /// The metric, if it says more than the cost does.
+    pub(crate) fn shown_metric(&self) -> Option<&Number> {
+        self.score.metric.as_ref().filter(|_| self.shows_metric)
     }
 
     /// The actions, each as `(name object …)`.
@@ -100,6 +122,11 @@ impl Plan {
         self.loop_start
     }
 
+    /// In a plan that never ends, what one round of the loop costs. It is a part of [`cost`](Self::cost).
+    pub fn loop_cost(&self) -> Option<u64> {
+        self.loop_start.map(|_| self.loop_cost)
+    }
+
     /// Whether it is proved that no plan has a better metric.
     pub fn is_optimal(&self) -> bool {
         self.found.optimal
@@ -114,7 +141,11 @@ impl fmt::Display for Plan {
             }
             writeln!(f, "{step}")?;
         }
-        if let (true, Some(metric)) = (self.shows_metric, &self.score.metric) {
+        if self.loop_start.is_some() {
+            let prefix = self.cost.saturating_sub(self.loop_cost);
+            writeln!(f, "; prefix cost = {prefix}, loop cost = {}", self.loop_cost)?;
+        }
+        if let Some(metric) = self.shown_metric() {
             writeln!(f, "; metric = {}", number::show(metric))?;
         }
         writeln!(

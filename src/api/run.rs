@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::drive::{self, Stage, timed};
+use super::features;
 use super::options::Options;
 use super::outcome::{Outcome, Status};
 use super::task::Task;
@@ -25,6 +26,7 @@ pub struct Run<'a> {
 impl Run<'_> {
     /// Fills in `outcome`. Its figures are right even if this fails.
     pub fn execute(&self, outcome: &mut Outcome) -> Result<()> {
+        features::check(&self.task.model, self.options)?;
         let (calls, mut record) = (Arc::default(), Record::default());
         let result = self
             .options

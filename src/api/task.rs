@@ -36,8 +36,8 @@ pub struct Goal {
 /// A state of one task.
 #[derive(Clone)]
 pub struct State {
-    model: Arc<Model>,
-    snapshot: Snapshot,
+    pub(super) model: Arc<Model>,
+    pub(super) snapshot: Snapshot,
 }
 
 /// The result of [`Task::validate`].

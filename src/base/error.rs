@@ -1,5 +1,6 @@
 //! The one error type, and how it is shown.
 
+use std::backtrace::{Backtrace, BacktraceStatus};
 use std::fmt;
 use std::sync::Arc;
 
@@ -42,12 +43,16 @@ struct Details {
     label: String,
     related: Option<(Span, String)>,
     help: Option<String>,
+    /// Where an internal fault arose, if `RUST_BACKTRACE` asks for that.
+    backtrace: Option<Arc<Backtrace>>,
 }
 
 impl Error {
     pub(crate) fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
         let (message, label) = (abridged(message.into()), String::new());
-        Self(Box::new(Details { kind, message, place: None, label, related: None, help: None }))
+        let backtrace = (kind == ErrorKind::Internal).then(|| Backtrace::capture().into());
+        let (place, related, help) = Default::default();
+        Self(Box::new(Details { kind, message, place, label, related, help, backtrace }))
     }
 
     pub(crate) fn input(message: impl Into<String>) -> Self {
@@ -116,6 +121,10 @@ impl Error {
         let (source, span) = self.0.place.as_ref()?;
         let (line, column) = source.position(*span);
         Some((&source.name, line, column))
+    }
+
+    pub(crate) fn backtrace(&self) -> Option<&Backtrace> {
+        self.0.backtrace.as_deref().filter(|own| own.status() == BacktraceStatus::Captured)
     }
 
     /// Whether the run was stopped from outside: by a limit or by cancelling.

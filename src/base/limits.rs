@@ -23,3 +23,5 @@ pub const OUTCOMES: usize = 1_024;
 pub const VALUE_BITS: u64 = 32_768;
 /// Ways to read one plan that are tried, where actions share a name.
 pub const READINGS: usize = 10_000;
+/// Bytes of one request to `follow`.
+pub const LINE_BYTES: usize = 16 << 20;

@@ -2,6 +2,7 @@
 
 pub mod bits;
 pub mod control;
+mod decode;
 pub mod error;
 pub mod files;
 pub mod ids;

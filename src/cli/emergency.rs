@@ -3,31 +3,23 @@
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::io::Write;
-use std::os::unix::process::parent_id;
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
-use std::sync::{Arc, LazyLock, Mutex};
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use std::thread;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
-use signal_hook::{flag, low_level};
+use signal_hook::low_level;
 
-use super::exit;
+use super::{exit, signals};
 use crate::api::Status;
 use crate::base::control::Cancel;
 
 /// How long a run gets to stop by itself, cleaning up as it goes.
 const GRACE: Duration = Duration::from_secs(3);
 
-static SIGNAL: LazyLock<Arc<AtomicUsize>> = LazyLock::new(Arc::default);
 static IS_ENDING: AtomicBool = AtomicBool::new(false);
 /// Standard output for each way of ending. Written ahead, as there may be no memory left.
 static LAST_WORDS: Mutex<Vec<(Status, String)>> = Mutex::new(Vec::new());
-
-/// The signal that cancelled the run.
-pub fn signal() -> u8 {
-    SIGNAL.load(SeqCst) as u8
-}
 
 /// Sets what an emergency prints. Words for [`Status::Solved`] take the place of all others.
 pub fn set_last_words(status: Status, text: String) {
@@ -39,30 +31,12 @@ pub fn set_last_words(status: Status, text: String) {
 
 /// Turns signals into a cancellation, and ends the process if the run then fails to.
 pub fn supervise(cancel: &Cancel, time_limit: Option<Duration>) {
-    for signal in [SIGINT, SIGTERM, SIGHUP] {
-        // `nohup` asks for the signal to be ignored. Without a handler, the default still stops us.
-        if signal != SIGHUP || std::io::IsTerminal::is_terminal(&std::io::stderr()) {
-            let _ = flag::register_usize(signal, SIGNAL.clone(), signal as usize);
-            let _ = flag::register(signal, cancel.0.clone());
-        }
-    }
-    let (cancel, started) = (cancel.clone(), Instant::now());
-    // Set by the Python package, whose interpreter may be killed before it can send a signal.
-    let parent = std::env::var_os("TIDE_ORCHESTRATE_END_WITH_PARENT").map(|_| parent_id());
-    let watch = move || {
-        while !cancel.is_cancelled() && time_limit.is_none_or(|limit| started.elapsed() < limit) {
-            thread::sleep(Duration::from_millis(100));
-            if parent.is_some_and(|id| id != parent_id()) {
-                let _ = low_level::raise(SIGTERM);
-            }
-        }
+    signals::turn_into(cancel);
+    signals::after_signal(time_limit, || {
         thread::sleep(GRACE);
-        abandon(
-            if cancel.is_cancelled() { Status::Cancelled } else { Status::Timeout },
-            "stopped\n",
-        );
-    };
-    let _ = thread::Builder::new().stack_size(64 << 10).spawn(watch);
+        let status = if signals::received() == 0 { Status::Timeout } else { Status::Cancelled };
+        abandon(status, "stopped\n");
+    });
 }
 
 /// Called before the result is printed, after which no emergency prints another.

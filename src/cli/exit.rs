@@ -1,5 +1,6 @@
 //! Exit codes. They are Fast Downward's, which users' scripts know.
 
+use super::signals;
 use crate::api::Status;
 use crate::base::error::{Error, ErrorKind};
 
@@ -22,7 +23,7 @@ pub fn of_status(status: Status) -> u8 {
         Status::Timeout => TIMEOUT,
         Status::OutOfMemory => OUT_OF_MEMORY,
         // As a shell reports a process that the signal killed.
-        Status::Cancelled => 128 + super::emergency::signal(),
+        Status::Cancelled => 128 + signals::received(),
     }
 }
 

@@ -6,10 +6,9 @@ use std::time::Duration;
 
 use clap::Args;
 
-use super::args::{OutputArgs, PlanArgs};
-use super::output;
-use super::plan::Results;
+use super::output::{self, Voice};
 use super::progress::{ProgressLine, describe};
+use super::results::Results;
 use crate::api::{Options, Run, Status};
 use crate::base::control::{Control, Progress, Supervision};
 use crate::base::error::Result;
@@ -33,8 +32,8 @@ pub struct InsightArgs {
     report: Option<PathBuf>,
 }
 
-pub fn watch(args: &OutputArgs, options: &mut Options) -> ProgressLine {
-    if args.quiet {
+pub fn watch(voice: Voice, options: &mut Options) -> ProgressLine {
+    if voice.quiet {
         return ProgressLine::default();
     }
     let latest = Arc::new(Mutex::new(Progress::default()));
@@ -47,15 +46,20 @@ pub fn watch(args: &OutputArgs, options: &mut Options) -> ProgressLine {
             *latest.lock().unwrap_or_else(PoisonError::into_inner) = *progress;
         }));
     }
-    if args.verbose {
+    if voice.verbose {
         options.supervision.narrator = Some(Arc::new(line.printer()));
     }
     line
 }
 
-pub fn conclude(args: &PlanArgs, run: &Run<'_>, results: &mut Results) -> Result<()> {
-    let explanation = args.insight.explain.then(|| explained(&args.output, run, results)).flatten();
-    let Some(path) = &args.insight.report else { return Ok(()) };
+pub fn conclude(
+    args: &InsightArgs,
+    voice: Voice,
+    run: &Run<'_>,
+    results: &mut Results,
+) -> Result<()> {
+    let explanation = args.explain.then(|| explained(voice, run, results)).flatten();
+    let Some(path) = &args.report else { return Ok(()) };
     // A run that was stopped still gets its report, so this has limits of its own.
     let [least, most] = REPORT_TIME;
     let left = run.control.time_left().unwrap_or(most).clamp(least, most);
@@ -70,18 +74,20 @@ pub fn conclude(args: &PlanArgs, run: &Run<'_>, results: &mut Results) -> Result
     write_whole(path, &report.page())
 }
 
-fn explained(args: &OutputArgs, run: &Run<'_>, results: &mut Results) -> Option<Explanation> {
+fn explained(voice: Voice, run: &Run<'_>, results: &mut Results) -> Option<Explanation> {
     let (status, model) = (results.outcome.status, &run.task.model);
     let explanation = (status == Status::Unsolvable).then(|| {
-        let _line = (!args.quiet).then(|| ProgressLine::start(|| "explaining".into()));
+        let _line = (!voice.quiet).then(|| ProgressLine::start(|| "explaining".into()));
         explain(run, &results.outcome)
     });
     let json = explanation.as_ref().map(|found| explanation::json(found, model));
     results.extras.insert("explanation".into(), json.unwrap_or_default());
     match &explanation {
         // It was asked for, so `--quiet` hides it only if it is in the JSON too.
-        Some(found) if !(args.quiet && args.json) => output::say(&explanation::text(found, model)),
-        None if status != Status::Solved && !args.quiet => {
+        Some(found) if !(voice.quiet && voice.json) => {
+            output::say(&explanation::text(found, model))
+        }
+        None if status != Status::Solved && !voice.quiet => {
             output::say("no explanation: the task was not proved unsolvable");
         }
         _ => {}

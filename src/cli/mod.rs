@@ -2,14 +2,18 @@
 
 mod args;
 mod automaton;
+mod crash;
 mod emergency;
 mod exit;
 mod external;
 mod input;
 mod insight;
+mod options;
 mod output;
 mod plan;
 mod progress;
+mod results;
+mod signals;
 mod units;
 mod validate;
 
@@ -19,12 +23,27 @@ use clap::{CommandFactory, Parser};
 
 pub use emergency::Allocator;
 
-use crate::base::error::{Error, Result};
+use crate::base::error::{Error, ErrorKind, Result};
 use args::{Cli, Command};
 
 pub fn main() -> ExitCode {
+    crash::report_panics();
     let cli = Cli::parse();
-    let result = match cli.command {
+    ExitCode::from(crash::guarded(|| run(cli)).unwrap_or_else(|error| {
+        if error.kind() == ErrorKind::Internal {
+            let words = std::env::args_os().map(|word| word.to_string_lossy().into_owned());
+            crash::report(&error, &Vec::from_iter(words).join(" "))
+                .iter()
+                .for_each(|text| output::say(text));
+        } else {
+            output::error(&error);
+        }
+        exit::of_error(&error)
+    }))
+}
+
+fn run(cli: Cli) -> Result<u8> {
+    match cli.command {
         None => plan::run(&cli.plan),
         Some(Command::Validate(args)) => validate::run(&args),
         Some(Command::Automaton(args)) => automaton::run(&args),
@@ -35,11 +54,7 @@ pub fn main() -> ExitCode {
             Ok(())
         }),
         Some(Command::Man) => generated(|text| clap_mangen::Man::new(Cli::command()).render(text)),
-    };
-    ExitCode::from(result.unwrap_or_else(|error| {
-        output::error(&error);
-        exit::of_error(&error)
-    }))
+    }
 }
 
 fn generated(write: impl FnOnce(&mut Vec<u8>) -> std::io::Result<()>) -> Result<u8> {

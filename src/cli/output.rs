@@ -3,8 +3,26 @@
 use std::io::{self, IsTerminal, Write};
 
 use annotate_snippets::Level;
+use clap::Args;
 
 use crate::base::error::{Error, Result};
+
+/// How much is said, and in which form.
+#[derive(Args, Clone, Copy)]
+#[command(next_help_heading = "Output")]
+pub struct Voice {
+    /// Print one JSON object instead of the plan, whatever the outcome
+    #[arg(long)]
+    pub json: bool,
+
+    /// Tell the story of the search: traces, subproblems and outcomes
+    #[arg(long, short, conflicts_with = "quiet")]
+    pub verbose: bool,
+
+    /// Print nothing to standard error but errors
+    #[arg(long, short)]
+    pub quiet: bool,
+}
 
 /// A reader that has closed the pipe has all that it wanted.
 pub fn print(text: &str) -> Result<()> {

@@ -10,7 +10,7 @@ use super::{exit, output};
 use crate::base::control::Control;
 use crate::base::error::Result;
 use crate::base::source::Source;
-use crate::check::read::read;
+use crate::check::read::read_plan;
 use crate::check::validate::{needs_policy, validate};
 use crate::diagnosis::diagnose;
 use crate::pddl::number;
@@ -60,7 +60,9 @@ pub fn run(args: &ValidateArgs) -> Result<u8> {
 fn judge(args: &ValidateArgs) -> Result<Verdict> {
     let Input { task, goal, warnings } = args.goal.load(&args.domain, &args.problem)?;
     warnings.iter().for_each(output::warning);
-    let (steps, control) = (read(&Source::read(&args.plan)?)?, Control::default());
+    let file = read_plan(&task.model, &Source::read(&args.plan)?)?;
+    file.warning.iter().for_each(output::warning);
+    let (steps, control) = (file.steps, Control::default());
     if task.model.is_nondeterministic() {
         return Err(needs_policy("actions have"));
     }

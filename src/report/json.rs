@@ -39,6 +39,7 @@ pub fn result(
         "violated": plan.as_ref().map(|plan| violated(&plan.score)),
         "violations": plan.as_ref().map(|plan| violations(&plan.score)),
         "loop_start": plan.as_ref().and_then(|plan| plan.loop_start),
+        "loop_cost": plan.as_ref().and_then(|plan| plan.loop_cost()),
         "policy": outcome.policy.as_ref().map(|policy| policy.json()),
         "optimal": found.is_some_and(|found| found.optimal),
         "solved_by": found.map(|found| if found.method == Method::Traces { "traces" } else { "product" }),

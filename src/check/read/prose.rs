@@ -185,7 +185,10 @@ impl Page<'_> {
         if is_numbered || is_call || line.starts_with(['[', ')']) {
             return Kind::Marked;
         }
-        let is_sentence = line.ends_with(['.', ':', '!', '?']) || is_log && line.contains(':');
+        if is_log && line.contains(':') {
+            return Kind::Sentence;
+        }
+        let is_sentence = line.ends_with(['.', ':', '!', '?']);
         match Step::from_words(line.trim_end_matches(['.', ':', '!', '?'])) {
             Some(step) if self.is_step(&step, is_sentence || is_log) => Kind::Named,
             _ if is_sentence => Kind::Sentence,
