@@ -132,6 +132,8 @@ mod forever;
 
 mod policy;
 
+mod mission;
+
 mod api;
 
 mod explain;
@@ -145,7 +147,8 @@ mod differential;
 pub mod cli;
 
 pub use api::{
-    Goal, Options, Outcome, Plan, Policy, State, Stats, Status, Task, Validity, Violation,
+    Goal, Mission, Options, Outcome, Plan, Policy, State, Stats, Status, Task, Validity, Verdict,
+    Violation,
 };
 pub use base::control::{Cancel, Phase, Progress};
 pub use base::error::{Error, ErrorKind};

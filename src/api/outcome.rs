@@ -1,13 +1,14 @@
 //! What a run returns.
 
 use std::fmt;
+use std::sync::Arc;
 use std::time::Duration;
 
 use super::policy::Policy;
 use crate::base::error::{Error, Result};
-use crate::check::score::Score;
+use crate::check::score::{Score, cost_between};
 use crate::check::world::World;
-use crate::pddl::{Number, number};
+use crate::pddl::{Binding, Number, number};
 use crate::tide::{FailedTrace, Found};
 
 /// How a run ended.
@@ -33,6 +34,10 @@ pub enum Status {
 #[derive(Clone, Debug)]
 pub struct Plan {
     pub(crate) steps: Vec<String>,
+    /// For each step, its position in `Model::schemas` and its arguments.
+    pub(crate) actions: Arc<[(usize, Binding)]>,
+    /// The value of the action cost at its end.
+    spent: Number,
     pub(crate) cost: u64,
     pub(crate) has_costs: bool,
     pub(crate) score: Score,
@@ -72,9 +77,15 @@ impl Plan {
         let (cost, score) = (world.cost_since(world.now() - steps.len()), world.score()?);
         let shows_metric =
             world.model.metric.is_some() && score.metric != Some(Number::from_integer(cost.into()));
+        let taken = (world.now() + 1 - steps.len()..=world.now())
+            .filter_map(|at| world.chronicle.step_into(at));
+        let actions = taken.map(|(schema, arguments)| (schema, arguments.to_vec())).collect();
+        let spent = world.spent(world.now());
         let has_costs = world.model.cost_function().is_some();
         Ok(Self {
             steps,
+            actions,
+            spent,
             cost,
             has_costs,
             score,
@@ -83,6 +94,20 @@ impl Plan {
             loop_cost: 0,
             found,
         })
+    }
+
+    /// What is left of a finite plan when `world` has taken its first steps, and nothing else has
+    /// happened. The whole trace is then the one that was validated.
+    pub(super) fn rest(&self, done: usize, world: &World<'_>) -> Self {
+        Self {
+            steps: self.steps[done..].to_vec(),
+            actions: self.actions[done..].into(),
+            spent: self.spent.clone(),
+            cost: cost_between(&world.spent(world.now()), &self.spent),
+            score: self.score.clone(),
+            found: Found { optimal: self.found.optimal, ..kept(self.steps.len() - done) },
+            ..*self
+        }
     }
 
     /// Makes the steps from `start` on the loop. `world` is the one that [`new`](Self::new) got.
@@ -131,6 +156,13 @@ impl Plan {
     pub fn is_optimal(&self) -> bool {
         self.found.optimal
     }
+}
+
+/// How the rest of an earlier plan was found.
+pub(super) fn kept(steps: usize) -> Found {
+    let mut found = Found::whole(Vec::new(), "the last plan");
+    found.segments.iter_mut().for_each(|segment| (segment.steps, segment.cached) = (steps, true));
+    found
 }
 
 impl fmt::Display for Plan {
@@ -200,4 +232,17 @@ pub struct Outcome {
     /// For an unsolvable task, the conjunct to blame, where that is known without further work.
     pub(crate) blame: Option<Error>,
     pub(crate) failed: Vec<FailedTrace>,
+    pub(crate) is_reused: bool,
+}
+
+impl Outcome {
+    /// Why there is no plan, where the proof tells.
+    pub fn reason(&self) -> Option<&str> {
+        self.blame.as_ref().map(Error::message)
+    }
+
+    /// Whether a [`Mission`](crate::Mission) has answered with the rest of its last answer.
+    pub fn is_reused(&self) -> bool {
+        self.is_reused
+    }
 }

@@ -1,5 +1,6 @@
 //! One run: ground, translate, search, validate.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -10,20 +11,40 @@ use super::outcome::{Outcome, Status};
 use super::task::Task;
 use crate::base::control::Control;
 use crate::base::error::{ErrorKind, Result};
+use crate::check::chronicle::Chronicle;
+use crate::check::world::World;
 use crate::logic::Goal;
+use crate::mission::{Earlier, Watch};
 use crate::pddl::Snapshot;
 use crate::tide::{Engine, Record};
+
+/// What has happened before a run's start.
+#[derive(Clone, Copy)]
+pub struct Past<'a> {
+    pub chronicle: &'a Chronicle,
+    /// Where it leaves one goal, if that is known. For another goal it is read anew.
+    pub watch: Option<(&'a Goal, &'a Watch)>,
+    /// The plan to repair.
+    pub earlier: Option<&'a Earlier>,
+}
 
 #[derive(Clone, Copy)]
 pub struct Run<'a> {
     pub task: &'a Task,
     pub start: &'a Snapshot,
+    /// `start` is its last state.
+    pub past: Option<Past<'a>>,
     pub goal: &'a Goal,
     pub options: &'a Options,
     pub control: &'a Control,
 }
 
-impl Run<'_> {
+impl<'a> Run<'a> {
+    /// The lifted task where the run starts, with the history behind it.
+    pub fn world(&self, control: &'a Control) -> Result<World<'a>> {
+        drive::world(&self.task.model, self.start, self.past.map(|past| past.chronicle), control)
+    }
+
     /// Fills in `outcome`. Its figures are right even if this fails.
     pub fn execute(&self, outcome: &mut Outcome) -> Result<()> {
         features::check(&self.task.model, self.options)?;
@@ -51,6 +72,14 @@ impl Run<'_> {
         Ok(())
     }
 
+    fn watch(&self) -> Result<Option<Cow<'a, Watch>>> {
+        let Some(past) = self.past.filter(|_| !self.options.forever) else { return Ok(None) };
+        Ok(Some(match past.watch {
+            Some((goal, watch)) if std::ptr::eq(goal, self.goal) => Cow::Borrowed(watch),
+            _ => Cow::Owned(Watch::new(&self.task.model, self.goal, past.chronicle, self.control)?),
+        }))
+    }
+
     fn phases(
         &self,
         engine: &Engine,
@@ -58,6 +87,13 @@ impl Run<'_> {
         outcome: &mut Outcome,
     ) -> Result<Status> {
         let (Self { goal, options, control, .. }, stats) = (*self, &mut outcome.stats);
+        let watch = timed(&mut stats.automaton_time, || self.watch())?;
+        if let Some((watch, past)) = watch.as_ref().zip(self.past) {
+            outcome.blame = watch.loss(&self.task.model, goal, past.chronicle);
+            if outcome.blame.is_some() {
+                return Ok(Status::Unsolvable);
+            }
+        }
         let (task, start) =
             timed(&mut stats.ground_time, || self.task.grounded(self.start, goal, control))?;
         control.narrate(|| {
@@ -67,7 +103,9 @@ impl Run<'_> {
             model: &self.task.model,
             snapshot: self.start,
             goal,
-            past: None,
+            past: self.past.map(|past| past.chronicle),
+            monitor: watch.as_deref().map(Watch::monitor),
+            earlier: self.past.and_then(|past| past.earlier),
             task: &task,
             start: &start,
             engine,

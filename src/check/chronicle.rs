@@ -8,7 +8,7 @@ use crate::base::lists::Interner;
 use crate::logic::evaluate::Timeline;
 use crate::pddl::{
     Comparison, Fluent, FunctionId, GroundAtom, Leaf, Model, Number, ObjectId, PredicateId,
-    Quantity, Values,
+    Quantity, Snapshot, Values,
 };
 
 pub type GroundFluent = (FunctionId, Vec<ObjectId>);
@@ -68,6 +68,21 @@ impl Chronicle {
     pub fn rows(&self, predicate: PredicateId) -> impl Iterator<Item = &[ObjectId]> {
         let Relation { rows, flips, .. } = &self.relations[predicate];
         (0..flips.len()).filter(|&row| flips[row].len() % 2 == 1).map(|row| rows.get(row))
+    }
+
+    /// The atoms of some predicates that hold now.
+    pub fn atoms(&self, is_wanted: impl Fn(PredicateId) -> bool) -> Vec<GroundAtom> {
+        let wanted = PredicateId::all(self.relations.len()).filter(|&id| is_wanted(id));
+        let atoms = wanted.flat_map(|predicate| {
+            self.rows(predicate).map(move |row| GroundAtom { predicate, arguments: row.to_vec() })
+        });
+        atoms.collect()
+    }
+
+    /// The current state, derived atoms aside.
+    pub fn snapshot(&self, model: &Model) -> Snapshot {
+        let atoms = self.atoms(|predicate| model.predicates[predicate].stratum.is_none());
+        Snapshot { atoms, values: self.values.clone() }
     }
 
     /// The schema and the arguments of the step that led to `state`.

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use num_traits::{Signed, ToPrimitive};
+use num_traits::ToPrimitive;
 
 use super::world::World;
 use crate::base::error::Result;
@@ -30,17 +30,24 @@ pub struct Score {
     pub violated: Vec<Violated>,
 }
 
+/// The increase from one value of the action cost to another, rounded up.
+pub fn cost_between(first: &Number, last: &Number) -> Cost {
+    if last > first { (last - first).ceil().to_u64().unwrap_or(Cost::MAX) } else { 0 }
+}
+
 impl World<'_> {
     /// What the steps after `state` add to the task's action cost, rounded up; without an action
     /// cost, their number.
     pub fn cost_since(&self, state: usize) -> Cost {
+        cost_between(&self.spent(state), &self.spent(self.now()))
+    }
+
+    /// The task's action cost in `state`; without one, the number of steps.
+    pub fn spent(&self, state: usize) -> Number {
         let Some(function) = self.model.cost_function() else {
-            return (self.now() - state) as Cost;
+            return Number::from_integer(state.into());
         };
-        let at = |state| self.chronicle.value_at(state, &(function, Vec::new()));
-        let increase = at(self.now()).zip(at(state)).map(|(last, first)| last - first);
-        let increase = increase.filter(Signed::is_positive);
-        increase.map_or(0, |increase| increase.ceil().to_u64().unwrap_or(Cost::MAX))
+        self.chronicle.value_at(state, &(function, Vec::new())).cloned().unwrap_or_default()
     }
 
     /// The score of the whole execution, if it ends here.

@@ -62,13 +62,12 @@ impl<'a> World<'a> {
 
     /// The current state, derived atoms aside.
     pub fn snapshot(&self) -> Snapshot {
-        let atoms = self.atoms(|predicate| self.model.predicates[predicate].stratum.is_none());
-        Snapshot { atoms, values: self.values().clone() }
+        self.chronicle.snapshot(self.model)
     }
 
     /// The part of the current state that actions can change. Equal states give equal results.
     pub fn changeable(&self) -> Snapshot {
-        let mut atoms = self.atoms(|predicate| self.model.predicates[predicate].fluent);
+        let mut atoms = self.chronicle.atoms(|predicate| self.model.predicates[predicate].fluent);
         atoms.sort_unstable();
         let mut values = Values::default();
         for function in self.changeable_functions() {
@@ -77,15 +76,6 @@ impl<'a> World<'a> {
             }
         }
         Snapshot { atoms, values }
-    }
-
-    fn atoms(&self, is_wanted: impl Fn(PredicateId) -> bool) -> Vec<GroundAtom> {
-        let wanted = PredicateId::all(self.model.predicates.len()).filter(|&id| is_wanted(id));
-        let atoms = wanted.flat_map(|predicate| {
-            let rows = self.chronicle.rows(predicate);
-            rows.map(move |row| GroundAtom { predicate, arguments: row.to_vec() })
-        });
-        atoms.collect()
     }
 
     fn changeable_functions(&self) -> impl Iterator<Item = FunctionId> + use<'a> {

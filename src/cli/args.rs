@@ -3,7 +3,7 @@
 use clap::{Parser, Subcommand};
 
 use super::plan::PlanArgs;
-use super::{automaton, external, validate};
+use super::{automaton, external, follow, validate};
 
 pub const NAME: &str = "tide-orchestrate";
 
@@ -49,6 +49,8 @@ pub struct Cli {
 pub enum Command {
     /// Check any planner's plan, or a policy, against the temporal goal (exit 0 valid, 1 invalid)
     Validate(validate::ValidateArgs),
+    /// Follow a mission as it runs: read steps, (:observe ...) and (:plan), and answer in JSON
+    Follow(Box<follow::FollowArgs>),
     /// Show the goal's automaton
     Automaton(automaton::AutomatonArgs),
     /// Write the task as one classical PDDL task, with the automata as monitors

@@ -5,10 +5,12 @@ use std::sync::Arc;
 
 use clap::Args;
 
-use crate::api::Task;
+use crate::api::{self, Task};
+use crate::base::control::Control;
 use crate::base::error::{Error, Result};
 use crate::base::source::Source;
 use crate::logic::{self, AtomMap, Goal, goal_file};
+use crate::mission::History;
 
 #[derive(Args)]
 #[command(next_help_heading = "Goal")]
@@ -45,6 +47,12 @@ impl GoalArgs {
     }
 
     pub fn load(&self, domain: &Path, problem: &Path) -> Result<Input> {
+        let (api::Goal { task, goal, .. }, warnings) = self.read(domain, problem)?;
+        Ok(Input { task, goal, warnings })
+    }
+
+    /// The goal with its task, and warnings.
+    pub fn read(&self, domain: &Path, problem: &Path) -> Result<(api::Goal, Vec<Error>)> {
         let task = Task::from_files(domain, problem)?;
         let (model, stem) =
             (&task.model, problem.file_stem().unwrap_or_default().to_string_lossy());
@@ -66,8 +74,36 @@ impl GoalArgs {
         }
         let (replacement, warning) =
             source.map(|source| logic::parse(model, &source, &map)).transpose()?.unzip();
-        let goal = Goal::new(model, replacement)?;
+        let goal = task.goal_of(replacement)?;
         let warnings = model.warnings.iter().cloned().chain(warning.flatten()).collect();
-        Ok(Input { task, goal, warnings })
+        Ok((goal, warnings))
+    }
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Goal")]
+pub struct MissionArgs {
+    /// Go on from the steps and (:observe ...) lines in this file; what is done is not done again
+    #[arg(long, value_name = "FILE")]
+    history: Option<PathBuf>,
+}
+
+impl MissionArgs {
+    pub fn has_history(&self) -> bool {
+        self.history.is_some()
+    }
+
+    /// It is empty if the flags name none.
+    pub fn history(
+        &self,
+        goal: &api::Goal,
+        warnings: &mut Vec<Error>,
+        control: &Control,
+    ) -> Result<History> {
+        let mut history = History::new(&goal.task.model, control)?;
+        if let Some(path) = &self.history {
+            warnings.extend(history.replay(&Source::read(path)?, control)?);
+        }
+        Ok(history)
     }
 }

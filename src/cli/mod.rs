@@ -6,6 +6,7 @@ mod crash;
 mod emergency;
 mod exit;
 mod external;
+mod follow;
 mod input;
 mod insight;
 mod options;
@@ -46,6 +47,7 @@ fn run(cli: Cli) -> Result<u8> {
     match cli.command {
         None => plan::run(&cli.plan),
         Some(Command::Validate(args)) => validate::run(&args),
+        Some(Command::Follow(args)) => follow::run(&args),
         Some(Command::Automaton(args)) => automaton::run(&args),
         Some(Command::Compile(args)) => external::compile(&args),
         Some(Command::Planners(args)) => external::planners(&args),

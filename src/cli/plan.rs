@@ -6,16 +6,17 @@ use std::time::Instant;
 
 use clap::Args;
 
-use super::input::{GoalArgs, Input};
+use super::input::{GoalArgs, MissionArgs};
 use super::insight::{self, InsightArgs};
 use super::options::{self, EffortArgs, KindArgs, SearchArgs};
 use super::output::{self, Voice};
 use super::results::Results;
 use super::{crash, emergency, exit};
-use crate::api::{Options, Outcome, Plan, Run, Status};
+use crate::api::{Options, Outcome, Past, Plan, Run, Status};
 use crate::base::control::Control;
 use crate::base::error::Result;
 use crate::base::files::write_whole;
+use crate::mission::History;
 
 #[derive(Args)]
 pub struct PlanArgs {
@@ -29,6 +30,9 @@ pub struct PlanArgs {
 
     #[command(flatten)]
     goal: GoalArgs,
+
+    #[command(flatten)]
+    mission: MissionArgs,
 
     #[command(flatten)]
     kind: KindArgs,
@@ -66,12 +70,20 @@ fn solve(args: &PlanArgs, mut options: Options, results: &mut Results) -> Result
     let (control, started) = (Control::start(options.supervision.clone()), Instant::now());
     let [domain, problem] =
         [&args.domain, &args.problem].map(|path| path.as_deref().unwrap_or(Path::new("")));
-    let input = args.goal.load(domain, problem)?;
-    (results.parse_time, results.warnings) = (started.elapsed(), input.warnings.clone());
+    let (input, mut warnings) = args.goal.read(domain, problem)?;
+    let (task, goal) = (&input.task, &input.goal);
+    // Like the other files, the history is read whatever the limits.
+    let read = || args.mission.history(&input, &mut warnings, &Control::default());
+    let history = args.mission.has_history().then(read).transpose()?;
+    history.iter().try_for_each(History::check_known)?;
+    (results.parse_time, results.warnings) = (started.elapsed(), warnings);
     results.warnings.iter().filter(|_| !voice.quiet).for_each(output::warning);
 
-    let Input { task, goal, .. } = &input;
-    let run = Run { task, start: &task.model.init, goal, options: &options, control: &control };
+    let chronicle = history.as_ref().map(History::chronicle);
+    let now = chronicle.map(|own| own.snapshot(&task.model));
+    let past = chronicle.map(|chronicle| Past { chronicle, watch: None, earlier: None });
+    let start = now.as_ref().unwrap_or(&task.model.init);
+    let run = Run { task, start, past, goal, options: &options, control: &control };
     run.execute(&mut results.outcome)?;
     drop(progress);
     emergency::set_last_words(results.outcome.status, results.standard_output(voice.json, None));

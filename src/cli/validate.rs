@@ -5,22 +5,16 @@ use std::path::PathBuf;
 use clap::Args;
 use serde_json::{Value, json};
 
-use super::input::{GoalArgs, Input};
+use super::input::{GoalArgs, MissionArgs};
+use super::options::KindArgs;
 use super::{exit, output};
+use crate::api::judge::{Finding, Judged, judge};
 use crate::base::control::Control;
 use crate::base::error::Result;
 use crate::base::source::Source;
-use crate::check::read::read_plan;
-use crate::check::validate::{needs_policy, validate};
-use crate::diagnosis::diagnose;
-use crate::pddl::number;
-use crate::report::{
-    self,
-    text::{counted, given_up},
-};
-
-/// Fields are only ever added; `docs/inspecting.md` describes them.
-const FORMAT_VERSION: u32 = 1;
+use crate::pddl::{Model, number};
+use crate::report::json::{self, FORMAT_VERSION};
+use crate::report::text::{counted, given_up};
 
 #[derive(Args)]
 pub struct ValidateArgs {
@@ -28,7 +22,7 @@ pub struct ValidateArgs {
     domain: PathBuf,
     /// The PDDL problem file
     problem: PathBuf,
-    /// A plan file, or the output of --json
+    /// A plan file, a policy, or the output of --json
     plan: PathBuf,
 
     /// Print the verdict as one JSON object
@@ -37,6 +31,12 @@ pub struct ValidateArgs {
 
     #[command(flatten)]
     goal: GoalArgs,
+
+    #[command(flatten)]
+    mission: MissionArgs,
+
+    #[command(flatten)]
+    kind: KindArgs,
 }
 
 struct Verdict {
@@ -46,59 +46,62 @@ struct Verdict {
 }
 
 pub fn run(args: &ValidateArgs) -> Result<u8> {
-    let verdict = judge(args);
+    let verdict = verdict(args);
     if let (Err(error), true) = (&verdict, args.json) {
-        let error = report::json::failure(error);
-        let value = json!({"format_version": FORMAT_VERSION, "status": "error", "error": error});
-        output::print(&format!("{value}\n"))?;
+        output::print(&format!("{}\n", json::error(error)))?;
     }
     let Verdict { code, line, json } = verdict?;
     output::print(&format!("{}\n", if args.json { json.to_string() } else { line }))?;
     Ok(code)
 }
 
-fn judge(args: &ValidateArgs) -> Result<Verdict> {
-    let Input { task, goal, warnings } = args.goal.load(&args.domain, &args.problem)?;
+fn verdict(args: &ValidateArgs) -> Result<Verdict> {
+    let ((goal, mut warnings), control) =
+        (args.goal.read(&args.domain, &args.problem)?, Control::default());
+    let mut history = args.mission.history(&goal, &mut warnings, &control)?;
     warnings.iter().for_each(output::warning);
-    let file = read_plan(&task.model, &Source::read(&args.plan)?)?;
-    file.warning.iter().for_each(output::warning);
-    let (steps, control) = (file.steps, Control::default());
-    if task.model.is_nondeterministic() {
-        return Err(needs_policy("actions have"));
-    }
-    let execution = validate(&task.model, &task.model.init, &goal, &steps, &control)?;
+    let (source, options) = (Source::read(&args.plan)?, args.kind.options());
+    let judged = judge(&mut history, &goal.goal, &source, &options, &control)?;
+    judged.warnings.iter().for_each(output::warning);
+    Ok(worded(&goal.task.model, judged))
+}
+
+fn worded(model: &Model, Judged { finding, steps, .. }: Judged) -> Verdict {
+    // Fields are only ever added; `docs/inspecting.md` describes them.
     let mut json = json!({
         "format_version": FORMAT_VERSION,
         "status": "valid",
-        "steps": steps.len(),
-        "cost": execution.cost,
+        "steps": steps,
+        "cost": null,
         "metric": null,
         "violated": null,
         "violations": null,
         "fault": null,
     });
-    let Some(fault) = execution.fault else {
-        let mut line = format!("valid: {}, cost {}", counted(steps.len(), "step"), execution.cost);
-        let score = execution.world.score()?;
-        json["metric"] = report::json::metric(&score);
-        json["violated"] = report::json::violated(&score);
-        json["violations"] = report::json::violations(&score);
-        if task.model.metric.is_some() && json["metric"] != json["cost"] {
-            let metric = score.metric.as_ref().map_or("undefined".into(), number::show);
-            line += &format!(", metric {metric}");
+    let steps = counted(steps.unwrap_or_default(), "step");
+    let (code, line) = match finding {
+        Finding::Plan { cost, score } => {
+            (json["cost"], json["metric"]) = (cost.into(), json::metric(&score));
+            (json["violated"], json["violations"]) =
+                (json::violated(&score), json::violations(&score));
+            let mut line = format!("valid: {steps}, cost {cost}");
+            if model.metric.is_some() && json["metric"] != json["cost"] {
+                let metric = score.metric.as_ref().map_or("undefined".into(), number::show);
+                line += &format!(", metric {metric}");
+            }
+            line.extend(score.violated.iter().map(|own| format!("\n{}", given_up(own))));
+            (exit::SUCCESS, line)
         }
-        line.extend(score.violated.iter().map(|own| format!("\n{}", given_up(own))));
-        return Ok(Verdict { code: exit::SUCCESS, line, json });
+        Finding::Invalid(found) => {
+            json["status"] = "invalid".into();
+            json["fault"] = json!({
+                "kind": found.kind,
+                "step": found.step,
+                "condition": found.condition,
+                "message": found.message,
+            });
+            (exit::INVALID_PLAN, format!("invalid: {}", found.message))
+        }
     };
-    let next = steps.get(execution.world.now());
-    let found = diagnose(&execution.world, Some(&task.model.init), &goal, &fault, next)?;
-    let message = found.message;
-    (json["status"], json["cost"]) = (json!("invalid"), Value::Null);
-    json["fault"] = json!({
-        "kind": found.kind,
-        "step": found.step,
-        "condition": found.condition,
-        "message": message,
-    });
-    Ok(Verdict { code: exit::INVALID_PLAN, line: format!("invalid: {message}"), json })
+    Verdict { code, line, json }
 }

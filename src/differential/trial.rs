@@ -77,8 +77,9 @@ impl Trial {
         let (control, mut outcome) =
             (&Control::start(options.supervision.clone()), Outcome::default());
         let (task, goal) = (&self.task, &self.goal);
-        let result = Run { task, start: &task.model.init, goal, options: &options, control }
-            .execute(&mut outcome);
+        let result =
+            Run { task, start: &task.model.init, past: None, goal, options: &options, control }
+                .execute(&mut outcome);
         probe.reached.lock().unwrap().keys().for_each(|path| coverage.count(path));
         result.map(|()| outcome)
     }

@@ -37,14 +37,20 @@ use crate::base::source::Source;
 use definition::{Definition, Role};
 use sexpr::Tree;
 
-/// Reads one atom as it would stand in `:init`.
-pub fn parse_atom(model: &Model, source: &Arc<Source>) -> Result<GroundAtom> {
+/// Adds one atom or value to `state`, written as it would stand in `:init`.
+pub fn parse_fact(model: &Model, source: &Arc<Source>, state: &mut Snapshot) -> Result<()> {
     match Tree::parse(source)?.roots().collect::<Vec<_>>()[..] {
-        [atom] => basic_atom(model, atom),
+        [value] if value.head() == Some("=") => {
+            let (Fluent { function, terms }, value) = assignment(model, value)?;
+            state.values.set(function, terms.iter().map(|term| term.value(&[])).collect(), value);
+        }
+        [atom] => state.atoms.push(basic_atom(model, atom)?),
         _ => {
-            Err(Error::input(format!("expected one atom in parentheses, found `{}`", source.text)))
+            let message = format!("expected one atom in parentheses, found `{}`", source.text);
+            return Err(Error::input(message));
         }
     }
+    Ok(())
 }
 
 /// Reads a domain and a problem together, as real domains name the problem's objects.

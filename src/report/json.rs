@@ -99,7 +99,12 @@ fn diagnostic(error: &Error) -> Value {
     })
 }
 
-pub fn failure(error: &Error) -> Value {
+/// The answer of a command that has nothing to tell but an error.
+pub fn error(error: &Error) -> Value {
+    json!({"format_version": FORMAT_VERSION, "status": "error", "error": failure(error)})
+}
+
+fn failure(error: &Error) -> Value {
     let mut value = diagnostic(error);
     value["kind"] = json!(match error.kind() {
         ErrorKind::Input => "input",

@@ -5,4 +5,4 @@ pub mod plan;
 pub mod policy;
 mod stage;
 
-pub use stage::{Stage, timed};
+pub use stage::{Stage, timed, world};

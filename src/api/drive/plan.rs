@@ -5,7 +5,8 @@ use crate::api::outcome::{Outcome, Plan, Status};
 use crate::base::control::Control;
 use crate::base::error::{Error, Result};
 use crate::check::read::Step;
-use crate::tide::{Core, Found, Record, Verdict, solve_in_focus};
+use crate::mission::repair;
+use crate::tide::{Core, Found, Quality, Record, Verdict, solve_in_focus};
 
 pub fn solve(stage: Stage<'_>, record: &mut Record, outcome: &mut Outcome) -> Result<Status> {
     let Some(product) = stage.product(outcome)? else { return Ok(Status::Unsolvable) };
@@ -16,6 +17,9 @@ pub fn solve(stage: Stage<'_>, record: &mut Record, outcome: &mut Outcome) -> Re
         None => Ok(()),
     };
     let verdict = timed(&mut stats.search_time, || {
+        if let Some(found) = repaired(stage, &core)? {
+            return Ok(Verdict::Solved(found));
+        }
         match solve_in_focus(
             core.product(),
             stage.engine,
@@ -36,6 +40,14 @@ pub fn solve(stage: Stage<'_>, record: &mut Record, outcome: &mut Outcome) -> Re
         Verdict::Unsolvable => Status::Unsolvable,
         Verdict::Unknown | Verdict::Suspended => Status::Unknown,
     })
+}
+
+fn repaired(stage: Stage<'_>, core: &Core<'_>) -> Result<Option<Found>> {
+    let is_quick = matches!(stage.options.settings.quality, Quality::First | Quality::Shortened);
+    let Some(earlier) = stage.earlier.filter(|_| is_quick) else { return Ok(None) };
+    let plan = repair(core.product(), earlier, stage.control)?;
+    stage.control.mark(if plan.is_some() { "repaired" } else { "beyond repair" });
+    Ok(plan.map(|plan| Found::whole(plan, "repair")))
 }
 
 /// Checks the very text that will be printed. A plan in hand is not lost to a limit.

@@ -1,0 +1,78 @@
+//! Judging an answer that comes as a file: a plan, a prefix and a loop, or a policy.
+
+use std::sync::Arc;
+
+use super::features;
+use super::options::Options;
+use crate::base::control::Control;
+use crate::base::error::{Error, Result};
+use crate::base::source::Source;
+use crate::check::read::{PlanFile, read_plan};
+use crate::check::score::Score;
+use crate::check::validate::needs_policy;
+use crate::check::world::World;
+use crate::diagnosis::{Diagnosis, diagnose};
+use crate::logic::Goal;
+use crate::mission::History;
+use crate::pddl::{Cost, Snapshot};
+
+pub enum Finding {
+    Plan { cost: Cost, score: Score },
+    Invalid(Diagnosis),
+}
+
+pub struct Judged {
+    pub finding: Finding,
+    /// `None` for a policy.
+    pub steps: Option<usize>,
+    pub warnings: Vec<Error>,
+}
+
+/// Of `options`, only the kind of answer counts.
+pub fn judge(
+    history: &mut History,
+    goal: &Goal,
+    source: &Arc<Source>,
+    options: &Options,
+    control: &Control,
+) -> Result<Judged> {
+    history.check_known()?;
+    let has_statics = !history.has_changed_statics();
+    history.with_world(control, |world| {
+        let model = world.model;
+        features::check(
+            model,
+            &Options { forever: options.forever, strong: options.strong, ..Options::new() },
+        )?;
+        if model.is_nondeterministic() {
+            return Err(needs_policy("actions have"));
+        }
+        let file = read_plan(model, source)?;
+        let mut warnings = Vec::from_iter(file.warning.clone());
+        if file.loop_start.is_some() && !options.forever {
+            let warning = Error::input(format!(
+                "{} has a loop, but is judged as a plan that ends",
+                source.name
+            ));
+            warnings.push(warning.help("add `--forever`"));
+        }
+        let finding = plan(world, has_statics.then_some(&model.init), goal, &file)?;
+        Ok(Judged { finding, steps: Some(file.steps.len()), warnings })
+    })
+}
+
+fn plan(
+    world: &mut World<'_>,
+    statics: Option<&Snapshot>,
+    goal: &Goal,
+    file: &PlanFile,
+) -> Result<Finding> {
+    let first = world.now();
+    Ok(match world.execute(goal, &file.steps)? {
+        Some(fault) => {
+            let next = file.steps.get(world.now() - first);
+            Finding::Invalid(diagnose(world, statics, goal, &fault, next)?)
+        }
+        None => Finding::Plan { cost: world.cost_since(first), score: world.score()? },
+    })
+}
