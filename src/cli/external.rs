@@ -133,6 +133,9 @@ fn install(names: &[String]) -> Result<()> {
         let announce = || output::say(&format!("installing {title} ({project} {version})"));
         let driver = external::install(package, announce, &control)?;
         output::print(&format!("{title} is installed: {}\n", driver.display()))?;
+        // It may still lack what it runs on.
+        let fault = package.locate(&Setup::default()).and_then(|found| found.driver()).err();
+        fault.iter().for_each(output::warning);
     }
     Ok(())
 }
@@ -154,6 +157,9 @@ fn list(setup: &Setup) -> Result<()> {
         }
         let own = faults.iter().find(|(name, _)| name.as_deref() == Some(package.name));
         text.extend(own.map(|(_, fault)| format!("{fault}\n")));
+    }
+    for (_, fault) in faults.iter().filter(|(package, _)| package.is_none()) {
+        text += &format!("\n{fault}\n");
     }
     output::print(&text)
 }

@@ -3,9 +3,8 @@
 use std::ffi::{OsStr, OsString};
 use std::path::Path;
 
-use super::Setup;
 use super::description::Description;
-use super::packages::Package;
+use super::setup::{Setup, absolute};
 use crate::base::error::{Error, Result};
 
 pub const DOMAIN: &str = "domain.pddl";
@@ -22,8 +21,8 @@ enum Word {
 pub struct Template(Vec<Word>);
 
 impl Template {
-    pub fn new(words: &[String], description: &Description, setup: &Setup) -> Result<Self> {
-        let located = || match description.package.as_deref().and_then(Package::named) {
+    pub fn new(description: &Description, setup: &Setup) -> Result<Self> {
+        let located = || match description.package() {
             Some(package) => package.locate(setup),
             None => Err(Error::input(format!(
                 "`{}` uses {{driver}} or {{search}}, but names no `package`",
@@ -31,7 +30,7 @@ impl Template {
             ))),
         };
         let mut resolved = Vec::new();
-        for word in words {
+        for word in &description.command {
             let beside = description.folder.join(word);
             match word.as_str() {
                 "{driver}" => resolved.extend(located()?.driver()?.into_iter().map(Word::Fixed)),
@@ -48,13 +47,19 @@ impl Template {
     }
 
     /// The program and its arguments, for the subproblem in `folder`.
-    pub fn words(&self, folder: &Path, description: &Description) -> Vec<OsString> {
+    pub fn words(
+        &self,
+        folder: &Path,
+        heuristic: &str,
+        description: &Description,
+    ) -> Vec<OsString> {
         let values = [
             ("{domain}", folder.join(DOMAIN)),
             ("{problem}", folder.join(PROBLEM)),
             ("{sas}", folder.join(SAS)),
             ("{plan}", folder.join(&description.plan_file)),
             ("{here}", description.folder.clone()),
+            ("{heuristic}", heuristic.into()),
         ];
         let values = values.each_ref().map(|(name, path)| (*name, path.as_os_str()));
         let word = |word: &Word| match word {
@@ -63,6 +68,11 @@ impl Template {
         };
         self.0.iter().map(word).collect()
     }
+}
+
+/// Fails, saying what to do about it, if the planner is not there.
+pub fn check_available(description: &Description, setup: &Setup) -> Result<()> {
+    Template::new(description, setup).map(drop)
 }
 
 /// Whether the word is the name of a file in the planner's own folder.
@@ -78,7 +88,7 @@ fn program(word: &str, description: &Description) -> Result<OsString> {
             Error::planner(format!("cannot find the planner's program `{}`", word.display()));
         error.help("it must be executable, and either on PATH or given with its folder")
     })?;
-    super::description::absolute(&found).map(OsString::from)
+    absolute(&found).map(OsString::from)
 }
 
 /// In one pass, so that braces in a path stay as they are.

@@ -3,19 +3,24 @@
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use regex::Regex;
 use serde::Deserialize;
 
 use super::packages::Package;
+use super::setup::absolute;
 use crate::base::error::{Error, Result};
 use crate::base::source::Source;
 
 const FORMAT_VERSION: u64 = 1;
 const EMBEDDED: [&str; 3] = ["native", "astar", "bfs"];
-const BUILT_IN: [&str; 4] = [
+const BUILT_IN: [&str; 7] = [
     include_str!("../../planners/fd-lama.json"),
     include_str!("../../planners/fd-lama-sas.json"),
     include_str!("../../planners/fd-lama-anytime.json"),
     include_str!("../../planners/symk.json"),
+    include_str!("../../planners/enhsp.json"),
+    include_str!("../../planners/lpg.json"),
+    include_str!("../../planners/ff.json"),
 ];
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, Deserialize)]
@@ -24,6 +29,24 @@ pub enum Input {
     #[default]
     Pddl,
     Sas,
+}
+
+/// Where a planner leaves its plan.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum PlanIn {
+    #[default]
+    File,
+    Output,
+}
+
+/// What some planners do not read.
+#[derive(Clone, Copy, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Feature {
+    NumericFluents,
+    DerivedPredicates,
+    ConditionalEffects,
 }
 
 /// What a planner means by its exit codes. Any other code is a crash.
@@ -52,11 +75,15 @@ pub struct Description {
     pub input: Input,
     pub command: Vec<String>,
     pub optimal_command: Option<Vec<String>>,
+    optimal_input: Option<Input>,
+    pub plan_in: PlanIn,
     pub plan_file: String,
+    step_pattern: Option<String>,
     pub plan_ends_with: Option<String>,
     pub anytime: bool,
     seconds: f64,
     pub derived_predicates: bool,
+    lacks: Vec<Feature>,
     pub ignores_costs: bool,
     pub exit_codes: ExitCodes,
     /// The folder that its relative paths start from.
@@ -74,11 +101,15 @@ impl Default for Description {
             input: Input::Pddl,
             command: Vec::new(),
             optimal_command: None,
+            optimal_input: None,
+            plan_in: PlanIn::File,
             plan_file: "plan".into(),
+            step_pattern: None,
             plan_ends_with: None,
             anytime: false,
             seconds: 10.0,
             derived_predicates: true,
+            lacks: Vec::new(),
             ignores_costs: false,
             exit_codes: ExitCodes::default(),
             folder: PathBuf::new(),
@@ -133,6 +164,49 @@ impl Description {
         })
     }
 
+    /// Fast Downward's search on the task as this program has grounded it.
+    pub fn second_opinion() -> Result<Self> {
+        let mut this = Self::find("fd-lama-sas")?;
+        // Unlike the search binary, the driver is there however Fast Downward was found.
+        let search = this.command[1..3].to_vec();
+        this.command = ["{driver}", "--plan-file", "{plan}", "{sas}"].map(String::from).into();
+        this.command.extend(search);
+        Ok(this)
+    }
+
+    /// The planner with its optimal search in place of the usual one.
+    pub fn optimal(mut self) -> Result<Self> {
+        self.command = self.optimal_command.take().ok_or_else(|| {
+            Error::unsupported(format!("the planner `{}` has no optimal search", self.name))
+                .help("only a planner description with an `optimal_command` declares one")
+        })?;
+        let input = self.optimal_input.unwrap_or(self.input);
+        Ok(Self { input, anytime: false, ignores_costs: false, ..self })
+    }
+
+    pub fn package(&self) -> Option<&'static Package> {
+        self.package.as_deref().and_then(Package::named)
+    }
+
+    pub fn lacks(&self, feature: Feature) -> bool {
+        let is_classical =
+            self.input == Input::Sas || self.package().is_some_and(|own| own.is_downward);
+        self.lacks.contains(&feature) || feature == Feature::NumericFluents && is_classical
+    }
+
+    /// Finds each step of a plan, as its first group.
+    pub fn step_pattern(&self) -> Result<Option<Regex>> {
+        let compile = |pattern: &String| {
+            let fault = match Regex::new(pattern) {
+                Ok(regex) if regex.captures_len() > 1 => return Ok(regex),
+                Ok(_) => "it has no group for the step".into(),
+                Err(cause) => cause.to_string(),
+            };
+            Err(Error::input(format!("the `step_pattern` of `{}` is faulty: {fault}", self.name)))
+        };
+        self.step_pattern.as_ref().map(compile).transpose()
+    }
+
     /// The time for the first attempt at a subproblem.
     pub fn time(&self) -> Duration {
         Duration::try_from_secs_f64(self.seconds).unwrap_or(Duration::MAX)
@@ -166,6 +240,11 @@ impl Description {
                 "`optimal_command` is empty",
             ),
             (self.anytime && self.plan_ends_with.is_none(), "`anytime` needs `plan_ends_with`"),
+            (self.anytime && self.plan_in == PlanIn::Output, "`anytime` needs a plan file"),
+            (
+                self.plan_in == PlanIn::Output && self.step_pattern.is_none(),
+                "a plan in the output needs a `step_pattern`",
+            ),
             (self.seconds <= 0.0, "`seconds` must be more than zero"),
             (unsolvable.iter().any(is_ambiguous), "an `unsolvable` exit code has a second meaning"),
             (
@@ -174,15 +253,9 @@ impl Description {
             ),
             (
                 self.package.as_deref().is_some_and(|name| Package::named(name).is_none()),
-                "`package` must be \"fast-downward\" or \"symk\"",
+                "`package` must be \"fast-downward\", \"symk\", \"enhsp\" or \"lpg\"",
             ),
         ];
         faults.into_iter().find(|fault| fault.0).map(|fault| fault.1)
     }
-}
-
-/// Planners run in another folder, so every path that they are given is absolute.
-pub fn absolute(path: &Path) -> Result<PathBuf> {
-    std::path::absolute(path)
-        .map_err(|cause| Error::input(format!("cannot resolve {}: {cause}", path.display())))
 }

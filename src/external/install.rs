@@ -78,7 +78,14 @@ impl Installer<'_> {
     }
 
     fn run(&self, words: &[OsString]) -> Result<()> {
-        let process = Process { words, folder: self.folder, input: None, log: None };
+        let process = Process {
+            words,
+            folder: self.folder,
+            is_temporary: true,
+            keeps_output: false,
+            input: None,
+            log: None,
+        };
         let finished = process.run(|_| self.control.check().map(|()| true))?;
         match &finished.ending {
             Ending::Exited(0) => Ok(()),

@@ -1,114 +1,143 @@
-//! What a planner's exit code and plan files amount to.
+//! What a planner's exit code and plans amount to.
 
 use std::sync::Once;
 
-use super::description::Description;
-use super::encode::names::Names;
+use super::description::PlanIn;
+use super::plan_file::{self, Flaw, Reader};
 use super::process::{Ending, Finished};
+use super::setup::Notify;
 use super::workspace::Workspace;
-use super::{Notify, plan_file};
 use crate::base::error::{Error, ErrorKind, Result};
-use crate::check::read::Step;
-use crate::search::{Answer, Subproblem};
+use crate::search::Answer;
+use crate::task::ActionId;
 
 /// What the user is told of, each once in a run.
 #[derive(Clone, Copy)]
-enum Notice {
+pub enum Notice {
     Suspended,
     GaveUp,
     Limit,
+    Replaced,
 }
 
 pub struct Notices {
     notify: Option<Notify>,
-    given: [Once; 3],
+    given: [Once; 4],
 }
 
 impl Notices {
     pub fn new(notify: Option<Notify>) -> Self {
-        Self { notify, given: [const { Once::new() }; 3] }
+        Self { notify, given: [const { Once::new() }; 4] }
+    }
+
+    pub fn give(&self, notice: Notice, text: impl FnOnce() -> String) {
+        if let Some(notify) = &self.notify {
+            self.given[notice as usize].call_once(|| notify(&text()));
+        }
     }
 }
 
 /// A planner that has run.
 pub struct Call<'a> {
-    pub description: &'a Description,
-    pub names: &'a Names,
-    pub subproblem: &'a Subproblem<'a>,
+    pub reader: Reader<'a>,
     pub workspace: Workspace,
     pub finished: Finished,
+    /// Whether its plan will be taken for a cheapest one.
+    pub is_optimal: bool,
+    /// Whether its task has plans that the subproblem lacks.
+    pub is_lax: bool,
 }
 
 impl Call<'_> {
-    pub fn judge(&self, notices: &Notices) -> Result<Answer> {
-        let (codes, ending) = (&self.description.exit_codes, &self.finished.ending);
+    /// `None` if the plan is one of a lax task only.
+    pub fn judge(&self, notices: &Notices) -> Result<Option<Answer>> {
+        let Reader { description, subproblem, .. } = self.reader;
+        let (codes, ending) = (&description.exit_codes, &self.finished.ending);
         let is_among =
             |codes: &[i32]| matches!(ending, Ending::Exited(code) if codes.contains(code));
-        let is_cut_short = is_among(&codes.gave_up)
-            || is_among(&codes.out_of_memory)
-            || matches!(ending, Ending::Stopped | Ending::Interrupted(_));
-        if let Some(steps) = plan_file::so_far(&self.workspace.path, self.description)
-            && (is_cut_short || is_among(&codes.plan))
-        {
-            return self.plan(&steps);
-        }
-        let tell = |notice: Notice, what: &str| {
-            if let Some(notify) = &notices.notify {
-                notices.given[notice as usize].call_once(|| notify(&self.report(what)));
+        // A plan that replays is a plan, however the planner ended. It may not be a cheapest one.
+        let flaw = match self.best_plan() {
+            Some(Ok(plan)) if !self.is_optimal || is_among(&codes.plan) => {
+                return Ok(Some(Answer::Plan(plan)));
             }
+            found => found.map(Result::err),
         };
-        let is_whole_task = self.subproblem.leg.is_none();
-        match (ending, plan_file::candidates(&self.workspace.path, self.description).first()) {
+        let tell = |notice, what: &str| notices.give(notice, || self.report(what));
+        let is_whole_task = subproblem.leg.is_none();
+        Ok(Some(match (ending, flaw) {
             (Ending::Interrupted(error), _) => {
                 if error.kind() != ErrorKind::Cancelled {
                     tell(Notice::Limit, &ending.to_string());
                 }
-                Err(error.clone())
+                return Err(error.clone());
             }
             (Ending::Stopped, _) => {
                 tell(
                     Notice::Suspended,
                     "ran out of time on a subproblem, and may be given longer later",
                 );
-                Ok(Answer::Suspended)
+                Answer::Suspended
             }
-            (_, Some(path)) if is_among(&codes.plan) => {
-                let steps = plan_file::steps(path, self.description);
-                self.plan(&steps.map_err(|fault| self.failure(&fault))?)
-            }
-            (_, None) if is_among(&codes.unsolvable) => Ok(Answer::Unsolvable),
+            (_, Some(Some(flaw))) if is_among(&codes.plan) => match flaw {
+                Flaw::Strays if self.is_lax => return Ok(None),
+                // Numeric planners round, so their plans may fail through no fault of theirs.
+                _ if subproblem.product.task.is_numeric() => {
+                    tell(Notice::GaveUp, "wrote a plan that does not hold in exact arithmetic");
+                    Answer::Unknown
+                }
+                Flaw::Strays => {
+                    return Err(self.failure(
+                        "wrote an invalid plan: it breaks the constraint or stops short of the goal",
+                    ));
+                }
+                Flaw::Other(what) => return Err(self.failure(&what)),
+            },
+            (_, None) if is_among(&codes.unsolvable) => Answer::Unsolvable,
             _ if is_among(&codes.out_of_memory) && is_whole_task => {
                 tell(Notice::Limit, "ran out of memory");
-                Err(Error::new(ErrorKind::OutOfMemory, "the planner ran out of memory"))
+                return Err(Error::new(ErrorKind::OutOfMemory, "the planner ran out of memory"));
             }
-            _ if is_cut_short => {
+            _ if is_among(&codes.gave_up) || is_among(&codes.out_of_memory) => {
                 // For one edge, that is the usual way to backtrack.
                 if is_whole_task {
                     tell(Notice::GaveUp, &format!("{ending}, without a plan or a proof"));
                 }
-                Ok(Answer::Unknown)
+                Answer::Unknown
             }
             (_, None) if is_among(&codes.plan) => {
-                Err(self.failure(&format!("{ending}, but wrote no plan")))
+                return Err(self.failure(&format!("{ending}, but wrote no plan")));
             }
             (_, Some(_)) if is_among(&codes.unsolvable) => {
-                Err(self.failure("wrote a plan, but exited as if there were none"))
+                return Err(self.failure("wrote a plan, but exited as if there were none"));
             }
-            _ => Err(self.failure(&ending.to_string())),
+            _ => return Err(self.failure(&ending.to_string())),
+        }))
+    }
+
+    /// The best plan that replays, else the flaw of the best; `None` if the planner left nothing.
+    fn best_plan(&self) -> Option<Result<Vec<ActionId>, Flaw>> {
+        let Reader { description, pattern, .. } = self.reader;
+        if description.plan_in == PlanIn::Output {
+            let steps =
+                plan_file::matches(pattern?, &String::from_utf8_lossy(&self.finished.output));
+            return (!steps.is_empty()).then(|| self.reader.follow(&steps));
+        }
+        let paths = plan_file::candidates(&self.workspace.path, description);
+        let mut plans = paths.iter().map(|path| self.reader.file(path));
+        let best = plans.next()?;
+        if best.is_ok() || self.is_optimal {
+            Some(best)
+        } else {
+            plans.find(Result::is_ok).or(Some(best))
         }
     }
 
-    fn plan(&self, steps: &[Step]) -> Result<Answer> {
-        let Subproblem { product, start, .. } = *self.subproblem;
-        let plan = plan_file::actions(steps, product.task, self.names, start);
-        plan.map(Answer::Plan).map_err(|fault| self.failure(&fault))
-    }
-
     fn report(&self, what: &str) -> String {
-        format!("the planner `{}` {what}{}", self.description.name, self.finished.last_lines())
+        let name = &self.reader.description.name;
+        format!("the planner `{name}` {what}{}", self.finished.last_lines())
     }
 
-    pub fn failure(&self, what: &str) -> Error {
+    fn failure(&self, what: &str) -> Error {
         Error::planner(self.report(what)).help(if self.workspace.is_kept() {
             format!("its input and its log are in {}", self.workspace.path.display())
         } else {

@@ -5,12 +5,10 @@ use std::ffi::OsString;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use super::Setup;
-use super::description::absolute;
+use super::setup::{Setup, absolute};
 use crate::base::error::{Error, Result};
 
 const HOME_VARIABLE: &str = "TIDE_ORCHESTRATE_HOME";
-const DRIVER: &str = "fast-downward.py";
 /// In an installed package's folder: a link to the Python that installed it.
 pub const PYTHON_LINK: &str = "python";
 
@@ -20,10 +18,12 @@ pub struct Package {
     /// Its name and version on PyPI.
     pub project: &'static str,
     pub version: &'static str,
-    /// The driver's folder, within `site-packages`.
-    folder: &'static str,
+    /// Its driver, within `site-packages`: a Python script, a Java archive or a program.
+    driver: &'static str,
+    /// Whether it is Fast Downward, or built on it.
+    pub is_downward: bool,
     variable: &'static str,
-    on_path: [&'static str; 2],
+    on_path: &'static [&'static str],
 }
 
 pub const FAST_DOWNWARD: Package = Package {
@@ -31,9 +31,10 @@ pub const FAST_DOWNWARD: Package = Package {
     title: "Fast Downward",
     project: "up-fast-downward",
     version: "1.0.0",
-    folder: "up_fast_downward/downward",
+    driver: "up_fast_downward/downward/fast-downward.py",
+    is_downward: true,
     variable: "FAST_DOWNWARD",
-    on_path: [DRIVER, "fast-downward"],
+    on_path: &["fast-downward.py", "fast-downward"],
 };
 
 const SYMK: Package = Package {
@@ -41,12 +42,35 @@ const SYMK: Package = Package {
     title: "SymK",
     project: "up-symk",
     version: "1.6.0",
-    folder: "up_symk/symk",
+    driver: "up_symk/symk/fast-downward.py",
+    is_downward: true,
     variable: "SYMK",
-    on_path: ["symk.py", "symk"],
+    on_path: &["symk.py", "symk"],
 };
 
-pub const PACKAGES: [&Package; 2] = [&FAST_DOWNWARD, &SYMK];
+const ENHSP: Package = Package {
+    name: "enhsp",
+    title: "ENHSP",
+    project: "up-enhsp",
+    version: "0.1.1",
+    driver: "up_enhsp/ENHSP/enhsp.jar",
+    is_downward: false,
+    variable: "ENHSP",
+    on_path: &["enhsp"],
+};
+
+const LPG: Package = Package {
+    name: "lpg",
+    title: "LPG",
+    project: "up-lpg",
+    version: "0.1.3",
+    driver: "up_lpg/lpg",
+    is_downward: false,
+    variable: "LPG",
+    on_path: &["lpg-td", "lpg"],
+};
+
+pub const PACKAGES: [&Package; 4] = [&FAST_DOWNWARD, &SYMK, &ENHSP, &LPG];
 
 /// A package's driver, as it was found.
 pub struct Located {
@@ -81,7 +105,7 @@ impl Package {
 
     /// Its driver, if this folder of Python packages has it.
     pub(super) fn driver_in(&self, packages: &Path) -> Option<PathBuf> {
-        Some(packages.join(self.folder).join(DRIVER)).filter(|path| path.is_file())
+        Some(packages.join(self.driver)).filter(|path| path.is_file())
     }
 
     pub fn locate(&'static self, setup: &Setup) -> Result<Located> {
@@ -93,7 +117,7 @@ impl Package {
         // What the user has named is never passed over for something else.
         if let Some((path, origin)) = named.or(variable(self.variable).map(|p| (p, self.variable)))
         {
-            let path = if path.is_dir() { path.join(DRIVER) } else { path };
+            let path = if path.is_dir() { path.join(self.driver_name()) } else { path };
             if path.is_file() {
                 return located(path, origin, None);
             }
@@ -103,7 +127,8 @@ impl Package {
         }
         let folders = env::var_os("PATH").unwrap_or_default();
         let folders = env::split_paths(&folders).filter(|folder| folder.is_absolute());
-        let mut on_path = folders.flat_map(|folder| self.on_path.map(|name| folder.join(name)));
+        let mut on_path =
+            folders.flat_map(|folder| self.on_path.iter().map(move |name| folder.join(name)));
         if let Some(path) = on_path.find(|path| path.is_file()) {
             return located(path, "PATH", None);
         }
@@ -116,11 +141,16 @@ impl Package {
         }
     }
 
+    fn driver_name(&self) -> &'static str {
+        self.driver.rsplit('/').next().unwrap_or_default()
+    }
+
     fn missing(&self, message: String) -> Error {
         Error::planner(message).help(format!(
-            "install it with `{}`, or set {} to its {DRIVER}",
+            "install it with `{}`, or set {} to its {}",
             self.install_command(),
-            self.variable
+            self.variable,
+            self.driver_name()
         ))
     }
 
@@ -147,12 +177,42 @@ impl Package {
 
 impl Located {
     /// The words that run the driver. A Python script needs no run bit.
-    pub(super) fn driver(&self) -> Result<Vec<OsString>> {
-        let is_script = self.real_path().extension().is_some_and(|extension| extension == "py");
-        if !is_script && runnable(self.path.clone()).is_some() {
-            return Ok(vec![self.path.clone().into()]);
-        }
-        Ok(vec![self.python.clone().map_or_else(python, Ok)?.into(), self.path.clone().into()])
+    pub fn driver(&self) -> Result<Vec<OsString>> {
+        let (path, real) = (self.path.clone().into(), self.real_path());
+        Ok(match real.extension().and_then(|extension| extension.to_str()) {
+            Some("jar") => vec![self.java()?.into(), "-jar".into(), path],
+            Some("py") => vec![self.python()?.into(), path],
+            _ if self.package.is_downward && runnable(real.clone()).is_none() => {
+                vec![self.python()?.into(), path]
+            }
+            _ => vec![path],
+        })
+    }
+
+    pub(super) fn python(&self) -> Result<PathBuf> {
+        self.python.clone().map_or_else(python, Ok)
+    }
+
+    fn java(&self) -> Result<PathBuf> {
+        let chosen = variable("JAVA_HOME").and_then(|home| runnable(home.join("bin/java")));
+        let found = chosen.or_else(|| which::which("java").ok()).ok_or_else(|| {
+            Error::planner(format!(
+                "{} needs Java, and there is no `java` on PATH",
+                self.package.title
+            ))
+            .help("install Java 17 or later")
+        })?;
+        absolute(&found)
+    }
+
+    /// The folder of the driver and that of its translator's package, if they are laid out as in
+    /// Fast Downward 26.6.
+    pub(super) fn sources(&self) -> Option<[PathBuf; 2]> {
+        let root = self.real_path().parent()?.to_owned();
+        let build = root.join("builds/release/bin");
+        let needed =
+            [root.join("driver/aliases.py"), build.join("fast_downward/translate/main.py")];
+        (needed.iter().all(|path| path.is_file()) && self.search().is_ok()).then_some([root, build])
     }
 
     /// The search binary that the driver would run.

@@ -1,17 +1,27 @@
-//! Finding a planner's plan, and following it in the task. A fault is the end of a sentence that
-//! starts with the planner's name.
+//! Finding a planner's plan, and following it in the task. A flaw's text is the end of a sentence
+//! that starts with the planner's name.
 
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use regex::Regex;
+
 use super::description::Description;
 use super::encode::names::Names;
-use crate::base::bits::Word;
+use crate::base::error::Error;
 use crate::base::source::Source;
 use crate::check::read::{Step, read};
-use crate::task::{ActionId, GroundTask};
+use crate::search::{Subproblem, Transition};
+use crate::task::ActionId;
 
 const MAX_BYTES: u64 = 64 << 20;
+
+/// Why what a planner left is no plan.
+pub enum Flaw {
+    /// Its steps apply, but they break the constraint or stop short of the goal.
+    Strays,
+    Other(String),
+}
 
 /// The plan files that exist, the best first: `plan.3`, `plan.2`, `plan.1`, `plan`.
 pub fn candidates(folder: &Path, description: &Description) -> Vec<PathBuf> {
@@ -23,45 +33,84 @@ pub fn candidates(folder: &Path, description: &Description) -> Vec<PathBuf> {
     found
 }
 
-/// An anytime planner's best complete plan. A better one may be half written.
-pub fn so_far(folder: &Path, description: &Description) -> Option<Vec<Step>> {
-    let paths = description.anytime.then(|| candidates(folder, description))?;
-    paths.iter().find_map(|path| steps(path, description).ok())
+/// Whether an anytime planner has a complete plan. A better one may be half written.
+pub fn has_one(folder: &Path, description: &Description) -> bool {
+    let is_whole =
+        |path: &PathBuf| load(path).is_ok_and(|file| is_complete(&file.text, description));
+    description.anytime && candidates(folder, description).iter().any(is_whole)
 }
 
-pub fn steps(path: &Path, description: &Description) -> Result<Vec<Step>, String> {
+fn is_complete(text: &str, description: &Description) -> bool {
+    let last_line = text.trim_end().lines().next_back().unwrap_or_default();
+    description.plan_ends_with.as_ref().is_none_or(|mark| last_line.starts_with(mark))
+}
+
+fn load(path: &Path) -> Result<std::sync::Arc<Source>, Flaw> {
     // Reading a pipe could take for ever.
     if !fs::metadata(path).is_ok_and(|file| file.is_file() && file.len() <= MAX_BYTES) {
-        return Err(format!("wrote a plan that is not a file of at most {} MB", MAX_BYTES >> 20));
+        let limit = MAX_BYTES >> 20;
+        return Err(Flaw::Other(format!("wrote a plan that is not a file of at most {limit} MB")));
     }
-    let unreadable = |error: crate::Error| format!("wrote an unreadable plan: {}", error.message());
-    let source = Source::read(path).map_err(unreadable)?;
-    let last_line = source.text.trim_end().lines().next_back().unwrap_or_default();
-    match &description.plan_ends_with {
-        Some(mark) if !last_line.starts_with(mark) => {
-            Err(format!("wrote half a plan: it does not end with a `{mark}` line"))
-        }
-        _ => read(&source).map_err(unreadable),
-    }
+    Source::read(path).map_err(unreadable)
 }
 
-/// The actions that the steps name, without those of the checking action.
-pub fn actions(
-    steps: &[Step],
-    task: &GroundTask,
-    names: &Names,
-    start: &[Word],
-) -> Result<Vec<ActionId>, String> {
-    let (mut state, mut applicable, mut plan) = (start.to_vec(), Vec::new(), Vec::new());
-    for (number, step) in (1..).zip(steps).filter(|(_, step)| step.name != names.check) {
-        task.applicable(&state, &mut applicable);
-        let named = applicable.iter().find(|&&id| names.denotes(step, &task.actions[id]));
-        let &action = named.ok_or_else(|| {
-            let step: String = step.to_string().escape_debug().take(200).collect();
-            format!("wrote an invalid plan: step {number}, {step}, is no action that applies there")
-        })?;
-        _ = task.apply(action, &state.clone(), &mut state);
-        plan.push(action);
+fn unreadable(error: Error) -> Flaw {
+    Flaw::Other(format!("wrote an unreadable plan: {}", error.message()))
+}
+
+/// The steps that a pattern finds in a text.
+pub fn matches(pattern: &Regex, text: &str) -> Vec<Step> {
+    pattern
+        .captures_iter(text)
+        .filter_map(|found| Step::from_words(found.get(1)?.as_str()))
+        .collect()
+}
+
+/// Reads the plans for one subproblem.
+pub struct Reader<'a> {
+    pub description: &'a Description,
+    pub pattern: Option<&'a Regex>,
+    pub names: &'a Names,
+    pub subproblem: &'a Subproblem<'a>,
+}
+
+impl Reader<'_> {
+    pub fn file(&self, path: &Path) -> Result<Vec<ActionId>, Flaw> {
+        let source = load(path)?;
+        let steps = match self.pattern {
+            Some(pattern) => Ok(matches(pattern, &source.text)),
+            None => read(&source).map_err(unreadable),
+        };
+        let plan = steps.and_then(|steps| self.follow(&steps));
+        match &self.description.plan_ends_with {
+            Some(mark) if plan.is_err() && !is_complete(&source.text, self.description) => {
+                Err(Flaw::Other(format!("wrote half a plan: it does not end with a `{mark}` line")))
+            }
+            _ => plan,
+        }
     }
-    Ok(plan)
+
+    /// The actions that the steps name, up to the first goal state and without the checking action.
+    pub fn follow(&self, steps: &[Step]) -> Result<Vec<ActionId>, Flaw> {
+        let Self { names, subproblem, .. } = *self;
+        let (task, mut state) = (subproblem.product.task, subproblem.start.to_vec());
+        let (mut next, mut applicable, mut plan) = (Vec::new(), Vec::new(), Vec::new());
+        for (number, step) in (1..).zip(steps).filter(|(_, step)| step.name != names.check) {
+            task.applicable(&state, &mut applicable);
+            let named = applicable.iter().find(|&&id| names.denotes(step, &task.actions[id]));
+            let &action = named.ok_or_else(|| {
+                let step: String = step.to_string().escape_debug().take(200).collect();
+                Flaw::Other(format!(
+                    "wrote an invalid plan: step {number}, {step}, is no action that applies there"
+                ))
+            })?;
+            plan.push(action);
+            match subproblem.step(&state, action, &mut next) {
+                Transition::Goal => return Ok(plan),
+                Transition::Inside => std::mem::swap(&mut state, &mut next),
+                Transition::Fatal | Transition::Unintended => break,
+            }
+        }
+        Err(Flaw::Strays)
+    }
 }

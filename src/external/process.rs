@@ -10,14 +10,15 @@ use std::path::Path;
 use std::process::Stdio;
 use std::time::Duration;
 
-use rustix::process::{Pid, Signal, kill_process_group};
+use rustix::process::Pid;
 use tokio::io::AsyncReadExt;
 use tokio::process::{ChildStdout, Command};
 use tokio::time::{MissedTickBehavior, interval, timeout};
 
+use super::guard::Guard;
 use crate::base::error::{Error, Result};
 
-const POLL: Duration = Duration::from_millis(5);
+pub const POLL: Duration = Duration::from_millis(5);
 /// How long killed processes get to let go of their output and their files.
 const LINGER: Duration = Duration::from_millis(1_000);
 const MAX_OUTPUT: usize = 64 << 20;
@@ -30,6 +31,10 @@ pub struct Process<'a> {
     pub words: &'a [OsString],
     /// Its working and temporary folder.
     pub folder: &'a Path,
+    /// Whether the folder is to go if this program is killed.
+    pub is_temporary: bool,
+    /// Whether all that it prints is needed, and not just the end.
+    pub keeps_output: bool,
     pub input: Option<File>,
     /// Receives its standard output and standard error.
     pub log: Option<File>,
@@ -59,13 +64,15 @@ impl fmt::Display for Ending {
 
 pub struct Finished {
     pub ending: Ending,
-    tail: Vec<u8>,
+    /// What it printed, or the end of that.
+    pub output: Vec<u8>,
 }
 
 impl Finished {
     /// The end of a message: what the program printed last, made safe for a terminal.
     pub fn last_lines(&self) -> String {
-        let text = String::from_utf8_lossy(&self.tail);
+        let text =
+            String::from_utf8_lossy(&self.output[self.output.len().saturating_sub(TAIL_BYTES)..]);
         let lines: Vec<_> = text.lines().filter(|line| !line.trim().is_empty()).collect();
         let show = |line: &&str| {
             let line = line.trim_end().chars().map(|c| if c.is_control() { ' ' } else { c });
@@ -78,21 +85,13 @@ impl Finished {
     }
 }
 
-/// Killed when dropped. Killing a driver script alone would leave its search running.
-struct Group(Pid);
-
-impl Drop for Group {
-    fn drop(&mut self) {
-        let _ = kill_process_group(self.0, Signal::KILL);
-    }
-}
-
 struct Output {
     pipe: ChildStdout,
     buffer: Vec<u8>,
     is_open: bool,
     total: usize,
     tail: Vec<u8>,
+    tail_bytes: usize,
     log: Option<File>,
 }
 
@@ -101,7 +100,7 @@ impl Output {
         let count = self.pipe.read(&mut self.buffer).await.unwrap_or(0);
         (self.is_open, self.total) = (count > 0, self.total + count);
         self.tail.extend_from_slice(&self.buffer[..count]);
-        self.tail.drain(..self.tail.len().saturating_sub(TAIL_BYTES));
+        self.tail.drain(..self.tail.len().saturating_sub(self.tail_bytes));
         // A log that cannot be written is no reason to lose a plan.
         self.log.take_if(|log| log.write_all(&self.buffer[..count]).is_err());
     }
@@ -133,6 +132,7 @@ impl Process<'_> {
     ) -> io::Result<Finished> {
         let (reader, writer) = io::pipe()?;
         let pipe = ChildStdout::from_std(OwnedFd::from(reader).into())?;
+        let mut guard = Guard::new(self.is_temporary.then_some(self.folder))?;
         let mut child = Command::new(program)
             .args(self.words.iter().skip(1))
             .current_dir(self.folder)
@@ -143,10 +143,11 @@ impl Process<'_> {
             .process_group(0)
             .kill_on_drop(true)
             .spawn()?;
-        let leader = child.id().and_then(|id| Pid::from_raw(id as i32));
-        let group = Group(leader.ok_or(io::ErrorKind::NotFound)?);
+        let group = guard.watch(child.id().ok_or(io::ErrorKind::NotFound)?)?;
         let (buffer, tail) = (vec![0; 64 << 10], Vec::new());
-        let mut output = Output { pipe, buffer, is_open: true, total: 0, tail, log: self.log };
+        let tail_bytes = if self.keeps_output { MAX_OUTPUT } else { TAIL_BYTES };
+        let mut output =
+            Output { pipe, buffer, is_open: true, total: 0, tail, tail_bytes, log: self.log };
         let mut ticks = interval(POLL);
         ticks.set_missed_tick_behavior(MissedTickBehavior::Delay);
 
@@ -158,7 +159,7 @@ impl Process<'_> {
                     let signalled = Ending::Signalled(status.signal().unwrap_or_default());
                     break status.code().map_or(signalled, Ending::Exited);
                 }
-                _ = ticks.tick() => match supervise(group.0) {
+                _ = ticks.tick() => match supervise(group) {
                     Ok(true) => {}
                     Ok(false) => break Ending::Stopped,
                     Err(error) => break Ending::Interrupted(error),
@@ -170,7 +171,10 @@ impl Process<'_> {
                 }
             }
         };
-        drop(group);
+        match ending {
+            Ending::Exited(_) | Ending::Signalled(_) => drop(guard),
+            _ => guard.kill_descendants(),
+        }
         // The pipe closes when the last process of the group is gone.
         let drain = async {
             let _ = child.kill().await;
@@ -179,6 +183,6 @@ impl Process<'_> {
             }
         };
         let _ = timeout(LINGER, drain).await;
-        Ok(Finished { ending, tail: output.tail })
+        Ok(Finished { ending, output: output.tail })
     }
 }

@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use tempfile::TempDir;
 
-use super::description::absolute;
+use super::setup::absolute;
 use crate::base::error::{Error, Result};
 use crate::base::files::write_whole;
 
@@ -71,7 +71,9 @@ impl Workspace {
 
     /// A file for the planner's output, if the folder is kept.
     pub fn log(&self) -> Result<Option<File>> {
-        let log = self.is_kept().then(|| File::create(self.path.join("log")));
+        let log = self
+            .is_kept()
+            .then(|| File::options().create(true).append(true).open(self.path.join("log")));
         log.transpose().map_err(|cause| self.unusable("log", cause))
     }
 

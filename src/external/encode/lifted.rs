@@ -1,12 +1,29 @@
 //! The user's domain, written back as plain PDDL with room for additions.
 
-use std::collections::BTreeSet;
-
+use super::conditions::{Conditions, Declared, TRUE, conjunction, is_empty, signature};
 use super::names::{Names, Namespace};
 use super::types::{Hierarchy, Written};
-use crate::base::deep;
-use crate::pddl::{Atom, Effect, Formula, Node, Rule, Schema, SchemaId, Term};
-use crate::task::GroundTask;
+use super::{numbers, pitfalls};
+use crate::base::control::Control;
+use crate::base::error::Result;
+use crate::pddl::{
+    Arithmetic, Comparator, Comparison, Effect, Fluent, Formula, FunctionId, Quantity, Rule,
+    SchemaId, Term, Update, Variable, number,
+};
+use crate::task::{GroundTask, Mutexes};
+
+/// What the reader of a task takes, and wants.
+#[derive(Clone, Copy)]
+pub struct Style {
+    /// Whether derived predicates may stand for parts of conditions. If not, they are spelt out.
+    pub derives: bool,
+    /// Whether the problem asks for a cheap plan, if the task has a metric.
+    pub has_metric: bool,
+    /// Whether functions and the metric stay as they are. If not, only whole action costs do.
+    pub keeps_numbers: bool,
+    /// Whether a value that has no decimal form is written as a fraction, and not rounded.
+    pub is_exact: bool,
+}
 
 /// An action, with its precondition and its effect as lists of conjuncts.
 pub struct ActionText {
@@ -17,193 +34,267 @@ pub struct ActionText {
 }
 
 /// The parts of domain and problem that all subproblems share.
-#[derive(Default)]
 pub struct Lifted {
-    pub requirements: BTreeSet<&'static str>,
-    pub types: Vec<String>,
-    /// Every object, since the additions name any of them.
-    pub constants: Vec<String>,
-    pub predicates: Vec<String>,
-    pub functions: Vec<String>,
+    pub declared: Declared,
+    pub taken: Namespace,
     pub rules: Vec<String>,
+    /// The axioms of the task that stand for rules which cannot be written lifted.
+    pub ground_rules: Vec<usize>,
     pub actions: Vec<ActionText>,
-    /// What `:init` says that no action changes.
-    pub statics: Vec<String>,
+    pub metric: Option<String>,
 }
 
 struct Writer<'a> {
     task: &'a GroundTask,
-    names: &'a Names,
-    taken: &'a mut Namespace,
-    hierarchy: Hierarchy,
-    text: Lifted,
+    mutexes: &'a Mutexes,
+    style: Style,
+    text: Conditions<'a>,
+    /// An atom that always holds, once one is needed.
+    veil: Option<String>,
 }
 
 impl Lifted {
-    /// The names that it makes up are added to `taken`.
-    pub fn new(task: &GroundTask, names: &Names, taken: &mut Namespace) -> Self {
-        let (model, hierarchy) = (&*task.model, Hierarchy::new(&task.model, taken));
-        let mut writer = Writer { task, names, taken, hierarchy, text: Self::default() };
-        writer.text.requirements.extend([":strips", ":typing"]);
+    /// `mutexes` hold in every state that will be planned from.
+    pub fn new(
+        task: &GroundTask,
+        mutexes: &Mutexes,
+        names: &Names,
+        style: Style,
+        control: &Control,
+    ) -> Result<Self> {
+        let (model, mut taken) = (&*task.model, names.taken.clone());
+        let (hierarchy, declared) = (Hierarchy::new(model, &mut taken), Declared::default());
+        let keeps_numbers = style.keeps_numbers;
+        let text = Conditions { model, names, taken, hierarchy, keeps_numbers, declared, control };
+        let mut writer = Writer { task, mutexes, style, text, veil: None };
         writer.declarations();
-        if model.metric.is_some() {
-            writer.functions();
+        let metric = if keeps_numbers { writer.functions() } else { writer.total_cost() };
+
+        let mut is_ground = vec![false; model.predicates.len()];
+        for rule in &model.rules {
+            is_ground[rule.head] |= pitfalls::recurses_under_forall(model, rule);
         }
-        model.rules.iter().for_each(|rule| writer.rule(rule));
-        SchemaId::all(model.schemas.len()).for_each(|id| writer.action(id));
-        writer.text
+        let rules = model.rules.iter().filter(|rule| !is_ground[rule.head]);
+        let rules = rules.map(|rule| writer.rule(rule)).collect::<Result<_>>()?;
+        let ground_rules = (0..task.axioms.rules.len())
+            .filter(|&number| is_ground[task.facts.atom(task.axioms.rules[number].head).0])
+            .collect();
+        let firsts = SchemaId::all(model.schemas.len())
+            .filter(|&id| model.schemas[id].outcomes.start == id.index());
+        let actions = firsts.map(|id| writer.action(id)).collect::<Result<_>>()?;
+        let Conditions { declared, taken, .. } = writer.text;
+        Ok(Self { declared, taken, rules, ground_rules, actions, metric })
     }
-}
-
-pub fn conjunction(parts: &[String]) -> String {
-    parts.iter().fold("(and".to_owned(), |text, part| text + " " + part) + ")"
-}
-
-pub fn signature(name: &str, arity: usize) -> String {
-    (0..arity).fold(format!("({name}"), |text, number| format!("{text} ?v{number}")) + ")"
 }
 
 impl Writer<'_> {
     fn declarations(&mut self) {
-        let (model, names, text) = (&*self.task.model, self.names, &mut self.text);
-        text.types.push(format!("{} - object", self.hierarchy.root));
-        for written in self.hierarchy.types.values() {
+        let Conditions { model, names, hierarchy, declared, .. } = &mut self.text;
+        declared.requirements.extend([":strips", ":typing"]);
+        declared.types.push(format!("{} - object", hierarchy.root));
+        for written in hierarchy.types.values() {
             match written {
-                Written::Declared { name, parent } => text.types.push(format!("{name} - {parent}")),
+                Written::Declared { name, parent } => {
+                    declared.types.push(format!("{name} - {parent}"))
+                }
                 Written::Predicate { name, members } => {
-                    text.predicates.push(signature(name, 1));
+                    declared.predicates.push(signature(name, 1));
                     let atom = |&object| format!("({})", names.call(name, &[object]));
-                    text.statics.extend(members.iter().map(atom));
+                    declared.statics.extend(members.iter().map(atom));
                 }
             }
         }
-        let objects = names.objects.iter().zip(&self.hierarchy.of_object);
-        text.constants.extend(objects.map(|(name, kind)| format!("{name} - {kind}")));
+        let objects = names.objects.iter().zip(&hierarchy.of_object);
+        declared.constants.extend(objects.map(|(name, kind)| format!("{name} - {kind}")));
         for (number, name) in names.predicates.iter().enumerate() {
-            text.predicates.push(signature(name, model.predicates[number].arity));
+            declared.predicates.push(signature(name, model.predicates[number].arity));
         }
         for atom in
             model.init.atoms.iter().filter(|atom| model.predicates[atom.predicate].is_static())
         {
             let name = &names.predicates[atom.predicate];
-            text.statics.push(format!("({})", names.call(name, &atom.arguments)));
+            declared.statics.push(format!("({})", names.call(name, &atom.arguments)));
         }
     }
 
-    fn functions(&mut self) {
-        let text = &mut self.text;
-        text.requirements.insert(":action-costs");
-        text.functions.push("(total-cost) - number".into());
-        text.statics.push("(= (total-cost) 0)".into());
+    /// Declares the task's functions, and returns its metric.
+    fn functions(&mut self) -> Option<String> {
+        let Conditions { model, names, declared, .. } = &mut self.text;
+        declared.requirements.insert(":fluents");
+        for function in FunctionId::all(model.functions.len()) {
+            let name = &names.functions[function];
+            declared.functions.push(signature(name, model.functions[function].arity));
+            for (arguments, value) in model.init.values.of_function(function) {
+                let terms = arguments.iter().copied().map(Term::Object).collect();
+                if self.task.facts.numbers.variable(&Fluent { function, terms }, &[]).is_none() {
+                    let value = numbers::literal(value, self.style.is_exact);
+                    declared.statics.push(format!("(= ({}) {value})", names.call(name, arguments)));
+                }
+            }
+        }
+        let metric = model.metric.as_ref().filter(|_| self.style.has_metric)?;
+        let direction = if metric.maximizes { "maximize" } else { "minimize" };
+        Some(format!("(:metric {direction} {})", numbers::quantity(&metric.quantity, names)))
     }
 
-    fn rule(&mut self, rule: &Rule) {
-        self.text.requirements.insert(":derived-predicates");
-        let (parameters, mut body) = self.hierarchy.declare(&rule.parameters);
-        body.extend(self.conjuncts(&rule.body));
-        let head = &self.names.predicates[rule.head];
-        self.text.rules.push(format!("(:derived ({head} {parameters}) {})", conjunction(&body)));
+    fn has_costs(&self) -> bool {
+        !self.style.keeps_numbers && self.style.has_metric && self.task.model.metric.is_some()
     }
 
-    fn action(&mut self, id: SchemaId) {
+    /// Declares action costs, and returns their metric.
+    fn total_cost(&mut self) -> Option<String> {
+        if !self.has_costs() {
+            return None;
+        }
+        let declared = &mut self.text.declared;
+        declared.requirements.insert(":action-costs");
+        declared.functions.push("(total-cost) - number".into());
+        declared.statics.push("(= (total-cost) 0)".into());
+        let remark = match &*number::show(&self.task.objective.amount(1)) {
+            "1" => String::new(),
+            unit => format!(" ; a cost of 1 is {unit} of the original metric"),
+        };
+        Some(format!("(:metric minimize (total-cost)){remark}"))
+    }
+
+    fn rule(&mut self, rule: &Rule) -> Result<String> {
+        self.text.declared.requirements.insert(":derived-predicates");
+        let (parameters, mut body) = self.text.hierarchy.declare(&rule.parameters);
+        body.extend(self.text.conjuncts(&rule.body)?);
+        let head = &self.text.names.predicates[rule.head];
+        Ok(format!("(:derived ({head} {parameters}) {})", conjunction(&body)))
+    }
+
+    fn action(&mut self, id: SchemaId) -> Result<ActionText> {
         let schema = &self.task.model.schemas[id];
-        let (parameters, mut precondition) = self.hierarchy.declare(&schema.parameters);
-        precondition.extend(self.conjuncts(&schema.precondition));
-        let mut effects: Vec<_> =
-            schema.effects.iter().flat_map(|effect| self.effect(effect)).collect();
-        if self.task.model.metric.is_some() {
-            effects.push(format!("(increase (total-cost) {})", self.cost(id, schema)));
+        let (parameters, mut precondition) = self.text.hierarchy.declare(&schema.parameters);
+        precondition.extend(self.text.conjuncts(&schema.precondition)?);
+        let outcomes = schema.outcomes.clone().map(SchemaId::new);
+        let mut outcomes: Vec<_> =
+            outcomes.map(|own| self.outcome(own, &mut precondition)).collect::<Result<_>>()?;
+        precondition.retain(|part| part != TRUE);
+        let mut effects = outcomes[0].clone();
+        if outcomes.len() > 1 {
+            // Two equal increases are not one.
+            let times = |all: &[String], one: &String| all.iter().filter(|own| *own == one).count();
+            let first = effects.clone();
+            effects.retain(|one| outcomes.iter().all(|all| times(all, one) == times(&first, one)));
+            outcomes.iter_mut().for_each(|all| all.retain(|one| !effects.contains(one)));
+            let outcomes: Vec<_> = outcomes.iter().map(|all| conjunction(all)).collect();
+            effects.push(format!("(oneof {})", outcomes.join(" ")));
+            self.text.declared.requirements.insert(":non-deterministic");
         }
-        let name = self.names.schemas[id].clone();
-        self.text.actions.push(ActionText { name, parameters, precondition, effects });
+        let name = self.text.names.schemas[id].clone();
+        Ok(ActionText { name, parameters, precondition, effects })
     }
 
-    fn effect(&mut self, effect: &Effect) -> Vec<String> {
-        let deletes = effect.deletes.iter().map(|atom| format!("(not {})", self.atom(atom)));
-        let mut parts: Vec<_> =
-            effect.adds.iter().map(|atom| self.atom(atom)).chain(deletes).collect();
-        let (variables, mut condition) = self.hierarchy.declare(&effect.variables);
-        condition.extend(self.conjuncts(&effect.condition));
-        if parts.is_empty() || variables.is_empty() && condition.is_empty() {
-            return parts;
+    /// Its effects. What they need in order to be defined is added to `precondition`.
+    fn outcome(&mut self, id: SchemaId, precondition: &mut Vec<String>) -> Result<Vec<String>> {
+        let (schema, mut effects) = (&self.task.model.schemas[id], Vec::new());
+        for effect in &schema.effects {
+            effects.extend(self.effect(id, effect)?);
         }
-        self.text.requirements.insert(":conditional-effects");
-        if !condition.is_empty() {
-            parts = vec![format!("(when {} {})", conjunction(&condition), conjunction(&parts))];
+        for update in &schema.updates {
+            if self.style.keeps_numbers {
+                effects.extend(self.update(update)?);
+            } else {
+                precondition.push(self.definedness(update)?);
+            }
+        }
+        if self.has_costs() {
+            effects.push(format!("(increase (total-cost) {})", self.cost(id)));
+        }
+        Ok(effects)
+    }
+
+    fn effect(&mut self, id: SchemaId, effect: &Effect) -> Result<Vec<String>> {
+        let mut plain: Vec<_> = effect.adds.iter().map(|atom| self.text.atom(atom)).collect();
+        let mut veiled = Vec::new();
+        // An atom that is both added and deleted ends up true.
+        for atom in effect.deletes.iter().filter(|atom| !effect.adds.contains(atom)) {
+            let misleads = pitfalls::may_feign_mutex(self.task, self.mutexes, id, atom);
+            let list = if misleads { &mut veiled } else { &mut plain };
+            list.push(format!("(not {})", self.text.atom(atom)));
+        }
+        let mut parts = self.when(&effect.variables, &effect.condition, None, plain)?;
+        if !veiled.is_empty() {
+            self.text.control.mark("veiled delete");
+            let veil = Some(self.veil());
+            parts.extend(self.when(&effect.variables, &effect.condition, veil, veiled)?);
+        }
+        Ok(parts)
+    }
+
+    /// The translator counts on no delete that has this in its condition, and drops it later.
+    fn veil(&mut self) -> String {
+        let declare = || {
+            let atom = signature(&self.text.taken.fresh("unconditionally"), 0);
+            self.text.declared.predicates.push(atom.clone());
+            self.text.declared.statics.push(atom.clone());
+            atom
+        };
+        self.veil.get_or_insert_with(declare).clone()
+    }
+
+    fn update(&mut self, update: &Update) -> Result<Vec<String>> {
+        let verb = match update.operation {
+            None => "assign",
+            Some(Arithmetic::Add) => "increase",
+            Some(Arithmetic::Subtract) => "decrease",
+            Some(Arithmetic::Multiply) => "scale-up",
+            Some(Arithmetic::Divide) => "scale-down",
+        };
+        let target = numbers::fluent(&update.target, self.text.names);
+        let value = numbers::quantity(&update.value, self.text.names);
+        let change = vec![format!("({verb} {target} {value})")];
+        self.when(&update.variables, &update.condition, None, change)
+    }
+
+    /// An action does not apply where its cost has no value, whether or not costs are written.
+    fn definedness(&mut self, update: &Update) -> Result<String> {
+        let parts = vec![Quantity::Fluent(update.target.clone()), update.value.clone()];
+        let sum = Quantity::Operation(Arithmetic::Add, parts);
+        let same = Comparison { comparator: Comparator::Equal, left: sum.clone(), right: sum };
+        let (is_defined, premises) =
+            (self.text.comparison(&same)?, self.text.conjuncts(&update.condition)?);
+        Ok(self.text.forall(&update.variables, premises, is_defined))
+    }
+
+    fn when(
+        &mut self,
+        variables: &[Variable],
+        condition: &Formula,
+        besides: Option<String>,
+        mut parts: Vec<String>,
+    ) -> Result<Vec<String>> {
+        if parts.is_empty() || is_empty(variables) {
+            return Ok(Vec::new());
+        }
+        let (variables, mut tests) = self.text.hierarchy.declare(variables);
+        tests.extend(self.text.conjuncts(condition)?.into_iter().chain(besides));
+        if !tests.is_empty() {
+            parts = vec![format!("(when {} {})", conjunction(&tests), conjunction(&parts))];
         }
         if !variables.is_empty() {
             parts = vec![format!("(forall ({variables}) {})", conjunction(&parts))];
         }
-        parts
-    }
-
-    /// Planners take one term, so a sum that has a function in it becomes a function of its own.
-    fn cost(&mut self, id: SchemaId, schema: &Schema) -> String {
-        let mut costs =
-            self.task.actions.iter().filter(|action| action.schema == id).map(|action| action.cost);
-        let first = costs.next().unwrap_or_default();
-        if costs.all(|cost| cost == first) {
-            return first.to_string();
+        if !tests.is_empty() || !variables.is_empty() {
+            self.text.declared.requirements.insert(":conditional-effects");
         }
-        let name = self.taken.fresh("summed_cost");
-        self.text.functions.push(signature(&name, schema.parameters.len()) + " - number");
-        for action in self.task.actions.iter().filter(|action| action.schema == id) {
-            let call = self.names.call(&name, &action.arguments);
-            self.text.statics.push(format!("(= ({call}) {})", action.cost));
+        Ok(parts)
+    }
+
+    /// Planners take one whole number or one function, so the costs become a function of their own.
+    fn cost(&mut self, id: SchemaId) -> String {
+        let table = numbers::costs(self.task, id);
+        if table.slots.is_empty() {
+            return table.rows.into_values().next().unwrap_or_default().to_string();
         }
-        let terms: Vec<_> = schema.parameters.iter().map(|own| Term::Variable(own.slot)).collect();
-        self.call(&name, &terms)
-    }
-
-    fn call(&self, name: &str, terms: &[Term]) -> String {
-        let append = |text: String, term: &Term| match *term {
-            Term::Variable(slot) => format!("{text} ?v{slot}"),
-            Term::Object(object) => text + " " + &self.names.objects[object],
-        };
-        terms.iter().fold(format!("({name}"), append) + ")"
-    }
-
-    fn atom(&self, atom: &Atom) -> String {
-        self.call(&self.names.predicates[atom.predicate], &atom.terms)
-    }
-
-    fn conjuncts(&mut self, formula: &Formula) -> Vec<String> {
-        formula.conjuncts().into_iter().map(|part| self.formula(part)).collect()
-    }
-
-    fn formula(&mut self, formula: &Formula) -> String {
-        let (text, requirement) = deep(|| match formula.node() {
-            Node::Atom(atom) => (self.atom(atom), ":strips"),
-            Node::Equal(left, right) => (self.call("=", &[*left, *right]), ":equality"),
-            Node::Not(body) => {
-                let is_literal = matches!(body.node(), Node::Atom(_) | Node::Equal(..));
-                let requirement = if is_literal { ":negative-preconditions" } else { ":adl" };
-                (format!("(not {})", self.formula(body)), requirement)
-            }
-            Node::And(_) => (conjunction(&self.conjuncts(formula)), ":strips"),
-            Node::Or(_) => {
-                let parts: Vec<_> =
-                    formula.flattened().iter().map(|part| self.formula(part)).collect();
-                (format!("(or {})", parts.join(" ")), ":adl")
-            }
-            Node::Exists(variables, body) => {
-                let (list, mut parts) = self.hierarchy.declare(variables);
-                parts.push(self.formula(body));
-                let body = conjunction(&parts);
-                (if list.is_empty() { body } else { format!("(exists ({list}) {body})") }, ":adl")
-            }
-            Node::Forall(variables, body) => {
-                let (list, tests) = self.hierarchy.declare(variables);
-                let mut body = self.formula(body);
-                if !tests.is_empty() {
-                    body = format!("(imply {} {body})", conjunction(&tests));
-                }
-                (if list.is_empty() { body } else { format!("(forall ({list}) {body})") }, ":adl")
-            }
-            Node::Compare(_) => todo!("numeric tasks"),
-            Node::Did(_) | Node::Temporal(..) => unreachable!("the parser allows none in a domain"),
-        });
-        self.text.requirements.insert(requirement);
-        text
+        let Conditions { names, taken, declared, .. } = &mut self.text;
+        let name = taken.fresh(&format!("cost_of_{}", id.index()));
+        declared.functions.push(signature(&name, table.slots.len()) + " - number");
+        let entry = |(row, cost): (&Vec<_>, _)| format!("(= ({}) {cost})", names.call(&name, row));
+        declared.statics.extend(table.rows.iter().map(entry));
+        names.lifted(&name, &table.terms())
     }
 }

@@ -5,7 +5,7 @@ use std::collections::BinaryHeap;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Effect, Encoding};
+use super::encoding::{Effect, Encoding};
 use crate::automaton::{Factor, FactorId, StateId};
 use crate::base::control::Control;
 use crate::base::error::Result;
@@ -59,6 +59,15 @@ impl Monitor {
         Ok(Self { states: order.iter().map(state).collect(), start: 0 })
     }
 
+    pub fn first(&self) -> &State {
+        &self.states[0]
+    }
+
+    /// Whether the condition is the same in every state.
+    pub fn is_uniform(&self, condition: fn(&State) -> &Expr) -> bool {
+        self.states.iter().all(|state| condition(state) == condition(self.first()))
+    }
+
     /// Puts a state in front, for a first letter that the factor has read already.
     pub fn skip_first_letter(&mut self) {
         let (moves, accepts) =
@@ -81,10 +90,7 @@ impl Monitor {
         encoding: &mut Encoding,
         effects: &mut Vec<Effect>,
     ) -> [Expr; N] {
-        let first = &self.states[0];
-        let is_uniform = |condition: fn(&State) -> &Expr| {
-            self.states.iter().all(|state| condition(state) == condition(first))
-        };
+        let (first, is_uniform) = (self.first(), |condition| self.is_uniform(condition));
         if conditions.into_iter().all(is_uniform) {
             return conditions.map(|condition| condition(first).clone());
         }
@@ -120,7 +126,11 @@ impl Monitor {
 fn choose_states(factor: &Factor, start: StateId, control: &Control) -> Result<Vec<StateId>> {
     let (limit, work) = match factor.explicit() {
         Some(_) => (usize::MAX, 200),
-        None => ((LAZY_STATES + factor.remaining(start) as usize).min(MAX_LAZY_STATES), 100_000),
+        None => {
+            control.mark("cut-down monitor");
+            let usual = (LAZY_STATES + factor.remaining(start) as usize).min(MAX_LAZY_STATES);
+            (control.tuned("monitor states", usual, 3), 100_000)
+        }
     };
     let (mut order, mut seen) = (Vec::new(), FxHashSet::default());
     let mut queue = BinaryHeap::from([Reverse((0, start))]);

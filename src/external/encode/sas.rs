@@ -1,15 +1,25 @@
 //! An encoding in the SAS format (version 3) that Fast Downward's search reads.
 
+use super::encoding::{Addition, Encoding};
 use super::flatten::Flattener;
 use super::names::Names;
 use super::sas_blocks::{Counted, Operator, Writer};
 use super::variables::Variables;
-use super::{Addition, Encoding};
 use crate::automaton::Product;
 use crate::base::bits::{self, Word};
 use crate::base::control::Control;
 use crate::base::error::Result;
+use crate::pddl::Cost;
 use crate::task::{Action, ActionId, Expr, FactId, GroundTask, Literal};
+
+/// An action is split into an operator for each set of its conditional costs, up to this many.
+pub const MAX_SURCHARGES: usize = 8;
+
+pub struct File {
+    pub text: String,
+    /// Whether it has neither axioms nor conditional effects.
+    pub is_plain: bool,
+}
 
 /// The ground task, made once. Each subproblem adds its own variables, start and goal.
 pub struct Template {
@@ -20,10 +30,17 @@ pub struct Template {
     mutexes: Counted,
     operators: Vec<Operator>,
     rules: Counted,
+    has_metric: bool,
 }
 
 impl Template {
-    pub fn new(product: &Product<'_>, names: &Names, control: &Control) -> Result<Self> {
+    /// With `has_metric`, operators have the costs of their actions.
+    pub fn new(
+        product: &Product<'_>,
+        names: &Names,
+        has_metric: bool,
+        control: &Control,
+    ) -> Result<Self> {
         let (task, groups) = (product.task, product.mutexes());
         let relevant = ActionId::all(task.actions.len()).filter(|&id| product.is_relevant(id));
         let mut actions: Vec<_> = relevant.map(|id| &task.actions[id]).collect();
@@ -46,8 +63,14 @@ impl Template {
         for action in actions {
             control.charge(500)?;
             let name = names.call(&names.schemas[action.schema], &action.arguments);
-            let operator = writer.operator(&addition(action, &variables), &mut flattener);
-            operators.extend(operator.map(|own| Operator { name, cost: action.cost, ..own }));
+            let mut own = addition(action, &variables);
+            let needed = own.precondition.clone();
+            let cases = if has_metric { priced(task, action) } else { vec![(Expr::True, 1)] };
+            for (case, cost) in cases {
+                own.precondition = Expr::and([needed.clone(), case]);
+                let operator = writer.operator(&own, &mut flattener);
+                operators.extend(operator.map(|own| Operator { name: name.clone(), cost, ..own }));
+            }
         }
         for rule in &task.axioms.rules {
             control.charge(200)?;
@@ -65,7 +88,7 @@ impl Template {
             }
         }
         let Writer { declarations, layers, rules, .. } = writer;
-        Ok(Self { variables, declarations, layers, mutexes, operators, rules })
+        Ok(Self { variables, declarations, layers, mutexes, operators, rules, has_metric })
     }
 
     pub fn write(
@@ -74,9 +97,8 @@ impl Template {
         names: &Names,
         encoding: &Encoding,
         start: &[Word],
-        has_metric: bool,
         control: &Control,
-    ) -> Result<String> {
+    ) -> Result<File> {
         let mut writer = Writer::new(&self.variables, task, self.layers.len(), self.layers.clone());
         for extra in &encoding.extras {
             writer.declare(&[format!("{}({})", extra.predicate, extra.arguments.join(", "))], None);
@@ -112,8 +134,7 @@ impl Template {
             *value = extra.initially.into();
         }
 
-        let (metric, nothing) =
-            (u8::from(has_metric && task.model.metric.is_some()), Operator::default());
+        let (metric, nothing) = (u8::from(self.has_metric), Operator::default());
         let mut text =
             format!("begin_version\n3\nend_version\nbegin_metric\n{metric}\nend_metric\n");
         self.declarations.write(&writer.declarations, &mut text);
@@ -127,6 +148,8 @@ impl Template {
         let operators = (operators.chain(check.iter().map(|own| (own, &nothing))))
             .filter(|(own, added)| own.effects.count + added.effects.count > 0);
         text += &format!("{}\n", operators.clone().count());
+        let is_plain = writer.layers.iter().all(Option::is_none)
+            && operators.clone().all(|(own, added)| !own.is_conditional && !added.is_conditional);
         for (own, added) in operators {
             control.charge(20 + added.effects.text.len() / 8)?;
             text.extend(["begin_operator\n", &own.name, "\n"]);
@@ -135,8 +158,23 @@ impl Template {
             text += &format!("{}\nend_operator\n", if metric == 1 { own.cost } else { 1 });
         }
         self.rules.write(&writer.rules, &mut text);
-        Ok(text)
+        Ok(File { text, is_plain })
     }
+}
+
+/// The cases of what an action costs, each with its condition.
+fn priced(task: &GroundTask, action: &Action) -> Vec<(Expr, Cost)> {
+    let mut cases = vec![(Expr::True, action.cost)];
+    // An optimal search is refused an action that has more.
+    for surcharge in action.surcharges().iter().take(MAX_SURCHARGES) {
+        let extra = task.objective.cost(surcharge.amount.constant().unwrap_or_default()).0;
+        let split = |(case, cost): (Expr, Cost)| {
+            let due = (Expr::and([case.clone(), surcharge.condition.clone()]), cost + extra);
+            [due, (Expr::and([case, surcharge.condition.negated()]), cost)]
+        };
+        cases = cases.into_iter().flat_map(split).filter(|case| case.0 != Expr::False).collect();
+    }
+    cases
 }
 
 /// An action's precondition and effects. A delete gives way to any add on the same variable.

@@ -1,6 +1,6 @@
 //! The blocks of the SAS format: variables, operators and rules.
 
-use super::Addition;
+use super::encoding::Addition;
 use super::flatten::{Flattener, Rules};
 use super::variables::{Pair, Variables};
 use crate::task::{GroundTask, Literal};
@@ -35,6 +35,7 @@ pub struct Operator {
     pub prevail: Counted,
     pub effects: Counted,
     pub cost: u64,
+    pub is_conditional: bool,
 }
 
 /// Writes what belongs to the template, or what one subproblem adds to it.
@@ -94,6 +95,7 @@ impl<'a> Writer<'a> {
     pub fn operator(&self, action: &Addition, flattener: &mut Flattener<'_>) -> Option<Operator> {
         let needed = self.pairs(&flattener.conjunction(&action.precondition, 0))?;
         let (mut effects, mut prevail) = (Counted::default(), needed.clone());
+        let mut is_conditional = false;
         for (condition, literal) in &action.effects {
             let Some(condition) = self.pairs(&flattener.conjunction(condition, 0)) else {
                 continue;
@@ -102,13 +104,19 @@ impl<'a> Writer<'a> {
             let old = needed.iter().find(|pair| pair.0 == variable).map(|pair| pair.1);
             if old != Some(new) {
                 prevail.retain(|pair| pair.0 != variable);
+                is_conditional |= !condition.is_empty();
                 let tests: String =
                     condition.iter().map(|(v, value)| format!(" {v} {value}")).collect();
                 let old = old.map_or(-1, |value| value as i64);
                 effects.push(&format!("{}{tests} {variable} {old} {new}\n", condition.len()));
             }
         }
-        Some(Operator { prevail: Counted::of(&prevail), effects, ..Operator::default() })
+        Some(Operator {
+            prevail: Counted::of(&prevail),
+            effects,
+            is_conditional,
+            ..Operator::default()
+        })
     }
 
     pub fn rule(&mut self, head: usize, body: &[Literal]) {
@@ -120,7 +128,9 @@ impl<'a> Writer<'a> {
             }
             _ => Vec::from_iter(self.pairs(body)),
         };
-        for Counted { count, text } in bodies.iter().map(|pairs| Counted::of(pairs)) {
+        // The search assumes that no rule needs its own head, and such a rule derives nothing.
+        let bodies = bodies.iter().filter(|pairs| !pairs.contains(&(head, 1)));
+        for Counted { count, text } in bodies.map(|pairs| Counted::of(pairs)) {
             self.rules.push(&format!("begin_rule\n{count}\n{text}{head} 0 1\nend_rule\n"));
         }
     }

@@ -40,7 +40,12 @@ impl Hierarchy {
         for kind in used.into_iter().filter(|kind| kind.name != "object") {
             let mut parents = kind.members.iter().map(|&object| &this.of_object[object]);
             let parent = parents.next().unwrap_or(&this.root).clone();
-            let (fits, name) = (parents.all(|other| *other == parent), taken.portable(&kind.name));
+            let (fits, mut name) =
+                (parents.all(|other| *other == parent), taken.portable(&kind.name));
+            // FF and its descendants make a predicate of each type.
+            if model.predicate(&name).is_some() {
+                name = taken.fresh(&name);
+            }
             let written = if fits {
                 kind.members.iter().for_each(|&object| this.of_object[object].clone_from(&name));
                 Written::Declared { name, parent }
@@ -82,6 +87,8 @@ fn variables(model: &Model) -> impl Iterator<Item = &Variable> {
     let effects = model.schemas.iter().flat_map(|schema| &schema.effects);
     let effects = effects.map(|effect| (&effect.variables, &effect.condition));
     let rules = model.rules.iter().map(|rule| (&rule.parameters, &rule.body));
-    let scopes = schemas.chain(effects).chain(rules);
+    let updates = model.schemas.iter().flat_map(|schema| &schema.updates);
+    let updates = updates.map(|update| (&update.variables, &update.condition));
+    let scopes = schemas.chain(effects).chain(updates).chain(rules);
     scopes.flat_map(|(own, formula)| own.iter().chain(quantified(formula)))
 }

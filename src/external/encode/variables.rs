@@ -30,8 +30,9 @@ impl Variables {
         for action in actions {
             action.required.iter().copied().chain(action.rest.literals()).for_each(&mut read);
             let conditions = action.conditional.iter().flat_map(|own| own.condition.literals());
-            // A delete may have to test that the condition of an add is false.
-            conditions.flat_map(|literal| [literal, !literal]).for_each(&mut read);
+            let charges = action.surcharges().iter().flat_map(|own| own.condition.literals());
+            // An operator may have to test that the condition of an add, or of a cost, is false.
+            conditions.chain(charges).flat_map(|literal| [literal, !literal]).for_each(&mut read);
         }
         for rule in &task.axioms.rules {
             rule.body.literals().chain([Literal::new(rule.head, false)]).for_each(&mut read);
