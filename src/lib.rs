@@ -134,6 +134,8 @@ mod policy;
 
 mod mission;
 
+mod preferences;
+
 mod api;
 
 mod explain;

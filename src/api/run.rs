@@ -16,6 +16,7 @@ use crate::check::world::World;
 use crate::logic::Goal;
 use crate::mission::{Earlier, Watch};
 use crate::pddl::Snapshot;
+use crate::preferences;
 use crate::tide::{Engine, Record};
 
 /// What has happened before a run's start.
@@ -115,6 +116,9 @@ impl<'a> Run<'a> {
         match () {
             () if options.forever => drive::forever::solve(stage, record, outcome),
             () if task.model.is_nondeterministic() => drive::policy::solve(stage, record, outcome),
+            () if preferences::has_any(&task.model) => {
+                drive::preferences::solve(stage, record, outcome)
+            }
             () => drive::plan::solve(stage, record, outcome),
         }
     }

@@ -15,6 +15,7 @@ use crate::check::validate::validate;
 use crate::diagnosis::diagnose;
 use crate::logic::{self};
 use crate::pddl::{self, Model, Snapshot};
+use crate::preferences;
 use crate::task::{Extras, GroundTask};
 
 /// A domain and a problem. It is grounded by the first run that needs it, and never again.
@@ -100,7 +101,8 @@ impl Task {
         goal: &logic::Goal,
         control: &Control,
     ) -> Result<(Arc<GroundTask>, Vec<Word>)> {
-        let extras = Extras::of(goal.formulas(), control)?;
+        let extras =
+            Extras::of(goal.formulas().chain(&preferences::formulas(&self.model)), control)?;
         // The lock is not held while grounding, so that no run waits past its own limits.
         let cache = || self.groundings.lock().unwrap_or_else(PoisonError::into_inner);
         let fits = |known: &Arc<GroundTask>| {

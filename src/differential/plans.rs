@@ -46,3 +46,8 @@ fn plain_tasks_agree_with_exhaustive_search() {
 fn numeric_tasks_agree_with_exhaustive_search() {
     agrees(300, Features { numbers: true, ..Features::default() }, &["test out of bounds"]);
 }
+
+#[test]
+fn preferences_agree_with_exhaustive_search() {
+    agrees(100, Features { preferences: true, ..Features::default() }, &["conflict of wishes"]);
+}

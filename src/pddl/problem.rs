@@ -121,6 +121,13 @@ pub fn assignment(model: &Model, sexp: Sexp<'_>) -> Result<(Fluent, Number)> {
 }
 
 fn read_value(model: &mut Model, sexp: Sexp<'_>) -> Result<()> {
+    // Published problems set functions that their domain has dropped. Nothing can read them.
+    let fluent = sexp.operands::<2>()?[0];
+    if let Some(name) = fluent.head().filter(|name| model.function(name).is_none()) {
+        let warning = fluent.error(format!("unknown function `{name}`; its value is ignored"));
+        model.warn(Some(warning.suggest(name, model.functions.names())));
+        return Ok(());
+    }
     let (Fluent { function, terms }, value) = assignment(model, sexp)?;
     let arguments = terms.iter().map(|term| term.value(&[])).collect();
     match model.init.values.set(function, arguments, value.clone()) {

@@ -1,5 +1,6 @@
 //! The TIDE loop: select a trace through the automaton, realize it in the domain, backtrack.
 
+mod anneal;
 mod attempt;
 mod choices;
 mod core;
@@ -20,7 +21,8 @@ mod tests;
 mod traces;
 mod tree;
 
-pub use self::core::Core;
+pub use self::core::{Core, no_optimum};
+pub use anneal::Annealer;
 pub use engine::Engine;
 pub use focus::solve_in_focus;
 pub use record::{FailedTrace, Found, Method, Record, Segment, Verdict};

@@ -3,6 +3,7 @@
 pub mod forever;
 pub mod plan;
 pub mod policy;
+pub mod preferences;
 mod stage;
 
 pub use stage::{Stage, timed, world};
