@@ -149,8 +149,8 @@ mod differential;
 pub mod cli;
 
 pub use api::{
-    Goal, Mission, Options, Outcome, Plan, Policy, State, Stats, Status, Task, Validity, Verdict,
-    Violation,
+    Executor, Goal, Mission, Options, Outcome, Plan, Policy, State, Stats, Status, Task, Validity,
+    Verdict, Violation,
 };
 pub use base::control::{Cancel, Phase, Progress};
 pub use base::error::{Error, ErrorKind};

@@ -19,7 +19,7 @@ pub use goal::Goal;
 pub use mission::{Mission, Verdict};
 pub use options::{DEVIATION_THRESHOLD, Options};
 pub use outcome::{Outcome, Plan, Stats, Status, Violation};
-pub use policy::Policy;
+pub use policy::{Executor, Policy};
 pub use run::{Past, Run};
 pub use state::State;
 pub use task::Task;

@@ -8,11 +8,15 @@ use crate::task::numeric::VariableId;
 use crate::task::numeric::value::Value;
 use crate::task::{ActionId, Literal};
 
+/// A relaxation finds some way out of a partial state with more literals than this.
+const MAX_RELAXED_LITERALS: usize = 128;
+
 /// The product states that agree with all of this. Each list is in order.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct PartialState {
     pub literals: Vec<Literal>,
     pub automata: Vec<(FactorId, StateId)>,
+    /// As states store them, so 0/0 stands for a variable that has no value.
     pub values: Vec<(VariableId, Value)>,
 }
 
@@ -66,9 +70,10 @@ impl Restrictions {
                 .is_some_and(|all| all.iter().any(|own| own.0.matches(state)))
     }
 
-    /// The states in which `action` is forbidden.
+    /// Some of the states in which `action` is forbidden: those that are worth a heuristic's time.
     pub fn forbidden(&self, action: ActionId) -> impl Iterator<Item = &PartialState> {
-        self.forbidden.get(&action).into_iter().flatten().map(|own| &own.1)
+        let all = self.forbidden.get(&action).into_iter().flatten().map(|own| &own.1);
+        all.filter(|own| own.literals.len() <= MAX_RELAXED_LITERALS)
     }
 
     #[inline]

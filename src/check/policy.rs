@@ -1,1 +1,0 @@
-//! Proving a policy valid.

@@ -1,1 +1,0 @@
-//! A short search from a state back to states that are solved already.
