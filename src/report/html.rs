@@ -6,21 +6,24 @@ use super::gallery::{Choice, FOR_PEOPLE, Gallery};
 use super::picture::Picture;
 use super::svg::{self, Drawing};
 use super::text::{counted, escaped};
-use super::{explanation, steps, timeline};
+use super::timeline::{self, Stretches};
+use super::{explanation, plots, steps};
 use crate::api::{Outcome, Run, Status};
 use crate::automaton::Translator;
 use crate::base::control::Control;
 use crate::base::error::{Error, Result};
 use crate::check::piece::Piece;
 use crate::check::read::Step;
-use crate::check::validate::validate;
 use crate::check::world::World;
 use crate::explain::Explanation;
 use crate::logic::Goal;
+use crate::pddl::number;
 
 const STYLE: &str = include_str!("report.css");
 const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'";
 const MAX_AUTOMATA: usize = 40;
+/// With more edges, the guards of a product are harder to read than its conjuncts side by side.
+const MAX_PRODUCT_EDGES: usize = 10;
 const MAX_CONJUNCTS: usize = 200;
 
 pub struct Report<'a> {
@@ -31,27 +34,31 @@ pub struct Report<'a> {
     pub parse_time: Duration,
 }
 
-impl Report<'_> {
+impl<'a> Report<'a> {
     pub fn page(&self) -> String {
-        let Run { task, start, goal, control, .. } = self.run;
-        let choice = Choice { limit: FOR_PEOPLE, per_conjunct: false, max_exhibits: MAX_AUTOMATA };
-        let translator = Translator::with_statics(&task.model, start, control);
-        let shown = self
-            .trace(control)
-            .and_then(|trace| Ok((Gallery::new(&task.model, goal, translator, choice)?, trace)));
-        let (rows, atoms) = match &shown {
-            Ok((gallery, Some(trace))) => (timeline::rows(gallery, trace), gallery.atoms.len()),
-            _ => (Vec::new(), 0),
-        };
+        let (Run { task, control, .. }, plan) = (self.run, self.outcome.plan.as_ref());
+        let shown = self.trace(control).and_then(|trace| Ok((self.gallery()?, trace)));
+        let first = self.run.past.map_or(0, |past| past.chronicle.now());
+        let (mut rows, mut charts) = (Vec::new(), String::new());
+        if let Ok((gallery, Some(trace))) = &shown {
+            let loop_start = plan.and_then(|plan| Some(first + plan.loop_start?));
+            let stretches = Stretches { first, loop_start, last: trace.now() };
+            rows = timeline::rows(gallery, trace);
+            charts = timeline::section(&rows, gallery.atoms.len(), stretches)
+                + &plots::section(trace, &gallery.atoms, stretches);
+        }
         let sections = [
             self.heading(),
             self.reason(),
             self.goal(),
+            plan.filter(|_| task.model.has_preferences())
+                .map(steps::preferences)
+                .unwrap_or_default(),
             shown
                 .as_ref()
                 .map_or_else(missing, |(gallery, trace)| automata(gallery, trace.as_ref())),
-            self.outcome.plan.as_ref().map(|plan| steps::plan(plan, &rows)).unwrap_or_default(),
-            timeline::section(&rows, atoms),
+            plan.map(|plan| steps::plan(plan, &rows, first)).unwrap_or_default(),
+            charts,
             steps::failed_traces(self.outcome),
             self.times(),
         ];
@@ -66,20 +73,46 @@ impl Report<'_> {
         )
     }
 
-    fn trace<'c>(&'c self, control: &'c Control) -> Result<Option<World<'c>>> {
+    /// The history, if any, and then the plan.
+    fn trace(&self, control: &'a Control) -> Result<Option<World<'a>>> {
         let Some(plan) = &self.outcome.plan else { return Ok(None) };
         let steps: Vec<_> = plan.steps().iter().filter_map(|step| Step::from_pddl(step)).collect();
-        let Run { task, start, .. } = self.run;
-        Ok(Some(validate(&task.model, start, &Goal::default(), &steps, control)?.world))
+        let mut world = self.run.world(control)?;
+        world.execute_as(&Goal::default(), &steps, plan.actions.iter().map(|action| action.0))?;
+        Ok(Some(world))
+    }
+
+    /// The whole automaton if it can be taken in at a glance, and else one for each conjunct.
+    fn gallery(&self) -> Result<Gallery> {
+        let Run { task, start, past, goal, control, .. } = self.run;
+        let gallery = |per_conjunct| {
+            // An observation may have changed a fact that no action changes.
+            let translator = match past {
+                Some(_) => Translator::free(&task.model, control),
+                None => Translator::with_statics(&task.model, start, control),
+            };
+            let choice = Choice { limit: FOR_PEOPLE, per_conjunct, max_exhibits: MAX_AUTOMATA };
+            Gallery::new(&task.model, goal, translator, choice)
+        };
+        let whole = gallery(false)?;
+        let automata = whole.exhibits.iter().filter_map(|exhibit| exhibit.automaton.as_ref());
+        let is_busy = automata.map(|own| own.size().edges).sum::<usize>() > MAX_PRODUCT_EDGES;
+        if whole.is_whole && is_busy && goal.conjuncts.len() > 1 {
+            gallery(true)
+        } else {
+            Ok(whole)
+        }
     }
 
     fn heading(&self) -> String {
         let (model, Outcome { status, plan, stats, .. }) = (&self.run.task.model, self.outcome);
         let verdict = match (plan, status) {
             (Some(plan), _) => format!(
-                "Solved: {}, cost {}{}",
+                "Solved: {}, cost {}{}{}",
                 counted(plan.steps().len(), "step"),
                 plan.cost(),
+                plan.shown_metric()
+                    .map_or(String::new(), |own| format!(", metric {}", number::show(own))),
                 if plan.is_optimal() { ", optimal" } else { "" }
             ),
             (_, Status::Unsolvable) => "Proved unsolvable".into(),
@@ -170,7 +203,7 @@ fn automata(gallery: &Gallery, trace: Option<&World<'_>>) -> String {
         html += " The plan's trace is <b class=\"trace\">blue</b>.";
     }
     if !gallery.is_whole {
-        html += " The whole automaton is too large to draw, so each conjunct has its own.";
+        html += " The whole automaton is too large to read, so each conjunct has its own.";
     }
     if gallery.is_cut {
         html += &format!(" These are the first {MAX_AUTOMATA}.");

@@ -7,6 +7,7 @@ pub mod html;
 pub mod json;
 mod layout;
 mod picture;
+mod plots;
 pub mod policy;
 mod steps;
 pub mod svg;

@@ -24,6 +24,10 @@ const HEAD: f64 = 9.0;
 const MARGIN: f64 = 12.0;
 /// Room for the arrow into the first state.
 const LEAD: f64 = 24.0;
+/// Between a label and its line.
+const GAP: f64 = 6.0;
+/// What a report has room for in a window of 1,200 pixels.
+const PAGE_WIDTH: f64 = 1_100.0;
 
 pub(super) struct Drawing {
     body: String,
@@ -58,8 +62,64 @@ pub fn document(gallery: &Gallery) -> String {
     Drawing { body, width, height: y + MARGIN }.element()
 }
 
+/// A drawing is laid out from left to right. One that runs downward is its mirror image in the
+/// diagonal, except for the text.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Flow {
+    Across,
+    Down,
+}
+
+impl Flow {
+    fn point(self, (x, y): (f64, f64)) -> (f64, f64) {
+        if self == Self::Down { (y, x) } else { (x, y) }
+    }
+
+    fn shape(self, shape: &str) -> String {
+        match self {
+            Self::Across => shape.into(),
+            Self::Down => format!("<g transform=\"matrix(0 1 1 0 0 0)\">{shape}</g>"),
+        }
+    }
+
+    /// The room for a label: above its line, or to the left of it.
+    fn extent(self, arrow: &Arrow) -> Extent {
+        let widest = lines(arrow).map(|(line, _)| columns(line)).max().unwrap_or(0);
+        let (width, height) = (LETTER * widest as f64, LINE * lines(arrow).count() as f64);
+        match self {
+            Self::Across => Extent { width: width + 4.0, above: height + 4.0, below: 0.0 },
+            Self::Down => Extent { width: height, above: width + GAP, below: 0.0 },
+        }
+    }
+
+    /// A line with its label, which stands on or beside `at`.
+    fn edge(self, arrow: &Arrow, shape: &str, at: (f64, f64)) -> String {
+        let (class, title) =
+            (if arrow.taken.is_some() { " taken" } else { "" }, escaped(&arrow.tooltip));
+        let mut text =
+            format!("<g class=\"edge{class}\"><title>{title}</title>{}", self.shape(shape));
+        let ((x, y), Extent { width, above, .. }) = (self.point(at), self.extent(arrow));
+        let (x, bottom) = match self {
+            Self::Across => (x, y - GAP),
+            Self::Down => (x - (above + GAP) / 2.0, y + width / 2.0 - 4.0),
+        };
+        for (row, (line, class)) in lines(arrow).enumerate() {
+            let y = bottom - LINE * row as f64;
+            text += &format!("<text{class} x=\"{x:.1}\" y=\"{y:.1}\">{}</text>", escaped(line));
+        }
+        text + "</g>\n"
+    }
+}
+
 impl Drawing {
+    /// From left to right, unless that is too wide for a page and top to bottom is narrower.
     pub(super) fn new(picture: &Picture) -> Self {
+        let across = Self::flowing(picture, Flow::Across);
+        let down = (across.width > PAGE_WIDTH).then(|| Self::flowing(picture, Flow::Down));
+        down.filter(|down| down.width < across.width).unwrap_or(across)
+    }
+
+    fn flowing(picture: &Picture, flow: Flow) -> Self {
         if picture.nodes.is_empty() {
             return Self { body: String::new(), width: 0.0, height: 0.0 };
         }
@@ -67,29 +127,31 @@ impl Drawing {
         let circle = Extent { width: 2.0 * RADIUS, above: RADIUS, below: RADIUS };
         let mut nodes = vec![circle; picture.nodes.len()];
         for arrow in &loops {
-            let Extent { width, above, .. } = extent(arrow);
+            let Extent { width, above, .. } = flow.extent(arrow);
             nodes[arrow.from] =
                 Extent { width: width.max(circle.width), above: RADIUS + LOOP + above, ..circle };
         }
         let edges: Vec<_> =
-            arrows.iter().map(|arrow| (arrow.from, arrow.to, extent(arrow))).collect();
+            arrows.iter().map(|arrow| (arrow.from, arrow.to, flow.extent(arrow))).collect();
         let layout = Layout::new(&nodes, &edges);
 
-        let (x, y) = layout.centre(0);
-        let mut body = format!("<g transform=\"translate({} {MARGIN})\">\n", MARGIN + LEAD);
-        body += &format!("<path d=\"M{:.1} {y:.1}h{}\"/>", x - RADIUS - LEAD, LEAD - HEAD);
-        body += &head((x - RADIUS, y), 0.0);
+        let ((x, y), (left, top)) = (layout.centre(0), flow.point((MARGIN + LEAD, MARGIN)));
+        let mut body = format!("<g transform=\"translate({left} {top})\">\n");
+        let lead = format!("<path d=\"M{:.1} {y:.1}h{}\"/>", x - RADIUS - LEAD, LEAD - HEAD);
+        body += &flow.shape(&(lead + &head((x - RADIUS, y), 0.0)));
         for (number, arrow) in arrows.iter().enumerate() {
-            body += &edge(arrow, &route(&layout, number), layout.centre(layout.routes[number][1]));
+            body +=
+                &flow.edge(arrow, &route(&layout, number), layout.centre(layout.routes[number][1]));
         }
         for arrow in loops {
             let (x, y) = layout.centre(arrow.from);
             let (left, top) = (x - 9.0, y - RADIUS + 2.4);
             let path = format!("<path d=\"M{left:.1} {top:.1}c-12 -32 32 -32 21 -8\"/>");
-            body += &edge(arrow, &(path + &head((x + 9.0, top), 112.0)), (x, y - RADIUS - LOOP));
+            body +=
+                &flow.edge(arrow, &(path + &head((x + 9.0, top), 112.0)), (x, y - RADIUS - LOOP));
         }
         for (id, node) in picture.nodes.iter().enumerate() {
-            let (x, y) = layout.centre(id);
+            let (x, y) = flow.point(layout.centre(id));
             let ring = |radius| format!("<circle cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"{radius}\"/>");
             body += &format!(
                 "<g class=\"state{}\">{}{}<text x=\"{x:.1}\" y=\"{:.1}\">{}</text></g>\n",
@@ -100,7 +162,8 @@ impl Drawing {
                 node.number,
             );
         }
-        let (width, height) = (layout.width() + LEAD + 2.0 * MARGIN, layout.height + 2.0 * MARGIN);
+        let (width, height) =
+            flow.point((layout.width() + LEAD + 2.0 * MARGIN, layout.height + 2.0 * MARGIN));
         Self { body: body + "</g>\n", width, height }
     }
 
@@ -117,24 +180,6 @@ impl Drawing {
 fn lines(arrow: &Arrow) -> impl Iterator<Item = (&String, &'static str)> {
     let guard = arrow.lines.iter().rev().map(|line| (line, ""));
     guard.chain(arrow.taken.iter().map(|when| (when, " class=\"when\"")))
-}
-
-fn extent(arrow: &Arrow) -> Extent {
-    let widest = lines(arrow).map(|(line, _)| columns(line)).max().unwrap_or(0);
-    let above = LINE * lines(arrow).count() as f64 + 4.0;
-    Extent { width: LETTER * widest as f64 + 4.0, above, below: 0.0 }
-}
-
-/// A line with its label, which stands on `(x, y)`.
-fn edge(arrow: &Arrow, shape: &str, (x, y): (f64, f64)) -> String {
-    let class = if arrow.taken.is_some() { " taken" } else { "" };
-    let mut text =
-        format!("<g class=\"edge{class}\"><title>{}</title>{shape}", escaped(&arrow.tooltip));
-    for (row, (line, class)) in lines(arrow).enumerate() {
-        let y = y - 6.0 - LINE * row as f64;
-        text += &format!("<text{class} x=\"{x:.1}\" y=\"{y:.1}\">{}</text>", escaped(line));
-    }
-    text + "</g>\n"
 }
 
 /// Level inside the columns, and curved between them.
