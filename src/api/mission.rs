@@ -103,7 +103,11 @@ impl Mission {
         Ok(self.verdict())
     }
 
-    /// Records a line that holds a step, an observation or neither.
+    /// Records one line of a history: a step, an `(:observe …)` or just a comment.
+    pub fn record(&mut self, line: &str) -> Result<Verdict> {
+        self.read(&Source::new("line", line)?)
+    }
+
     pub(crate) fn read(&mut self, line: &Arc<Source>) -> Result<Verdict> {
         match &read_entries(&self.goal.task.model, line)?[..] {
             [] => Ok(self.verdict()),

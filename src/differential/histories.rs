@@ -146,7 +146,13 @@ fn walk(trial: Trial, features: Features, coverage: &mut Coverage) -> Option<()>
 
 fn agrees(tasks: u64, features: Features) {
     let mut coverage = Coverage::default();
-    for trial in seeds(tasks).filter_map(|seed| Trial::random(seed, features)) {
+    // Most random tasks have no plan, or the empty one, and those show little here.
+    let is_telling = |Trial { seed, task, space, nodes, .. }: &Trial| {
+        seed % 10 == 0
+            || nodes[0].verdict.is_none()
+                && exhaustive::cheapest(&task.model, space, nodes).is_some()
+    };
+    for trial in seeds(tasks).filter_map(|seed| Trial::random(seed, features)).filter(is_telling) {
         walk(trial, features, &mut coverage);
     }
     coverage.assert_reached(&[
@@ -163,10 +169,10 @@ fn agrees(tasks: u64, features: Features) {
 
 #[test]
 fn missions_agree_with_exhaustive_search() {
-    agrees(150, Features { whole_language: true, ..Features::default() });
+    agrees(500, Features::default());
 }
 
 #[test]
 fn missions_with_numbers_agree_with_exhaustive_search() {
-    agrees(150, Features { numbers: true, ..Features::default() });
+    agrees(500, Features { numbers: true, ..Features::default() });
 }

@@ -23,10 +23,9 @@ unknown predicate `oneway`
 fn mistakes_in_pddl_have_their_own_messages() {
     let in_domain = [
         ("(at-courier ?a)", "(at-courier ?aa)", "did you mean `?a`?"),
-        ("?l - place", "?l - plaec", "did you mean `place`?"),
+        ("?l - place", "?l- place", "write `?l -`, with a space"),
         (":precondition", ":preconditions", "did you mean `:precondition`?"),
         ("(:predicates", "(:predicate", "did you mean `:predicates`?"),
-        ("(:types place", "(:types place - area area - place", "its own supertype"),
         ("(or (next", "(eventually (at-courier ?b)) (or (next", "belong in `:goal`"),
     ];
     let in_problem = [
@@ -53,12 +52,10 @@ fn mistakes_in_pddl_have_their_own_messages() {
 
 #[test]
 fn an_unsupported_feature_is_named() {
-    let effect = "(carrying ?p)))";
     let table = [
-        ("(:action take", "(:durative-action take", "durative actions"),
-        (effect, "(oneof (carrying ?p) (and))))", "non-deterministic effects (`oneof`)"),
-        (effect, "(decrease (fuel) 1)))", "numeric effects"),
-        ("(and (at-courier ?l)", "(and (> (fuel) 0)", "numeric conditions"),
+        ("(:action take", "(:durative-action take", "durative actions are not supported"),
+        ("(:action take", "(:process take", "processes and events"),
+        ("(:action take", "(:functions (top) - parcel) (:action take", "object fluents"),
     ];
     for (old, new, expected) in table {
         let error = refusal(&edited(DOMAIN, old, new), PROBLEM);

@@ -138,3 +138,31 @@ fn a_task_that_grounds_too_large_is_refused() {
         assert_limit(task.solve(&task.goal(goal).unwrap(), &Options::new()).err().unwrap(), name);
     }
 }
+
+#[test]
+fn numbers_and_outcomes_past_their_limits_are_refused() {
+    let numeric = |condition: &str, effect: &str| {
+        domain(condition, effect).replacen("(:action", "(:functions (x)) (:action", 1)
+    };
+    for number in ["9".repeat(101), "1e100".into(), "1e-99999999999999999999".into()] {
+        assert_limit(refusal(&numeric(&format!("(< (x) {number})"), "(p)"), PROBLEM), "100 digits");
+    }
+    let sum = format!("(< (x) {})", nest("(+ 1 ", "1", 501));
+    assert_limit(refusal(&numeric(&sum, "(p)"), PROBLEM), "limit of 500");
+    let coins = format!("(and {})", "(oneof (p) (q))".repeat(60));
+    assert_limit(refusal(&domain("(s)", &coins), PROBLEM), "1024 outcomes");
+
+    let problem = PROBLEM.replace("(s)", "(s) (= (x) 3)");
+    let task = Task::parse(&numeric("(s)", "(scale-up (x) (x))"), &problem).unwrap();
+    let squared = task.validate(&task.problem_goal().unwrap(), &"(go)".repeat(60));
+    assert_limit(squared.unwrap_err(), "32768 bits");
+}
+
+#[test]
+fn a_plan_with_too_many_readings_is_not_called_invalid() {
+    let twins = "(define (domain d) (:predicates (p) (q) (s))
+        (:action go :effect (p)) (:action go :effect (not (p))))";
+    let (task, plan) = (Task::parse(twins, PROBLEM).unwrap(), "(go)".repeat(40));
+    assert_limit(task.validate(&task.goal("F q").unwrap(), &plan).unwrap_err(), "readings");
+    assert!(!is_valid(task.validate(&task.goal("q").unwrap(), &plan)));
+}

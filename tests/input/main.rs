@@ -7,6 +7,7 @@ mod limits;
 mod mutations;
 mod parentheses;
 mod pddl;
+mod plans;
 
 use tide_orchestrate::{Error, Options, Task, Validity};
 

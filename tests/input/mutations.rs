@@ -2,12 +2,12 @@
 //! `MUTATIONS` sets how many copies of each are tried.
 
 use fastrand::Rng;
-use tide_orchestrate::{Error, ErrorKind, Task};
+use tide_orchestrate::{Error, ErrorKind, Options, Task};
 
 use crate::courier;
 
 const PIECES: &str = "( ) () ? - ; \" “ [ ] { , : = \n \r \t \0 é 字 e\u{301} \u{200b} \u{202e} İ _ 1e9 \
-    and not when forall either at end within X[!] F U <-> last step";
+    and not when forall either at end within X[!] F U <-> last step ` ** ``` - :observe oneof 1/0";
 
 fn damage(seed: &str, rng: &mut Rng) -> String {
     let pieces: Vec<_> = PIECES.split(' ').collect();
@@ -48,10 +48,14 @@ fn assert_survives(seed: &str, read: impl Fn(&str) -> Option<Error>) {
 
 #[test]
 fn damaged_pddl() {
-    assert_survives(include_str!("../../fuzz/seeds/pddl/task"), |text| {
-        let (domain, problem) = text.split_once('\x0c').unwrap_or((text, ""));
-        Task::parse(domain, problem).and_then(|task| task.problem_goal()).err()
-    });
+    for seed in
+        [include_str!("../../fuzz/seeds/pddl/task"), include_str!("../../fuzz/seeds/pddl/numbers")]
+    {
+        assert_survives(seed, |text| {
+            let (domain, problem) = text.split_once('\x0c').unwrap_or((text, ""));
+            Task::parse(domain, problem).and_then(|task| task.problem_goal()).err()
+        });
+    }
 }
 
 #[test]
@@ -73,9 +77,28 @@ fn damaged_formulas() {
 fn damaged_plans() {
     let task = courier();
     let goal = task.problem_goal().unwrap();
-    for seed in
-        [include_str!("../../fuzz/seeds/plan/text"), include_str!("../../fuzz/seeds/plan/json")]
-    {
+    for seed in [
+        include_str!("../../fuzz/seeds/plan/text"),
+        include_str!("../../fuzz/seeds/plan/json"),
+        include_str!("../../fuzz/seeds/plan/markdown"),
+        include_str!("../../fuzz/seeds/plan/log"),
+    ] {
         assert_survives(seed, |text| task.validate(&goal, text).err());
     }
+}
+
+fn rover() -> Task {
+    Task::parse(include_str!("../mission/rover.pddl"), include_str!("../mission/slippery.pddl"))
+        .unwrap()
+}
+
+#[test]
+fn damaged_histories_and_requests() {
+    let (task, seed) = (rover(), include_str!("../../fuzz/seeds/history/text"));
+    let mission = task.mission(&task.problem_goal().unwrap(), &Options::new()).unwrap();
+    assert_survives(seed, |text| mission.clone().replay(text).err());
+    assert_survives(seed, |text| {
+        let mut mission = mission.clone();
+        text.lines().filter_map(|line| mission.record(line).err()).last()
+    });
 }

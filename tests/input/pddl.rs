@@ -1,5 +1,7 @@
 //! The PDDL that is accepted.
 
+use tide_orchestrate::Task;
+
 use crate::{DOMAIN, PROBLEM, assert_mentions, edited, refusal, solution};
 
 #[test]
@@ -63,4 +65,36 @@ fn the_rule_that_negates_itself_is_the_one_blamed() {
     let error = refusal(&with_rules(rules), "(define (problem p) (:goal (a)))");
     assert_eq!(error.location(), Some(("domain", 4, 1)));
     assert_mentions(error, "depends on its own negation");
+}
+
+#[test]
+fn slips_that_have_one_meaning_are_read_with_a_warning() {
+    let expected = solution(DOMAIN, PROBLEM);
+    let in_domain = [
+        ("(:types place parcel)", "", "the type `parcel` is not declared"),
+        ("(at-courier ?l - place)", "(at-courier ?l - plaec)", "did you mean `place`?"),
+        ("(:action take", "(:action fly :parameters (?k - kite)) (:action take", "`kite`"),
+        ("(:types place", "(:types place - area area - place", "its own supertype"),
+        ("(?a ?b - place)", "(?a,?b - place)", "commas"),
+    ];
+    let in_problem = [
+        ("depot hall lab_2", "depot, hall , lab_2", "commas"),
+        ("(at box1 hall)", "(at box1,hall)", "commas"),
+        ("(:goal", "(:constraints (not (at-courier hall))) (:goal", "write `(always …)`"),
+    ];
+    let domains =
+        in_domain.map(|(old, new, text)| (edited(DOMAIN, old, new), PROBLEM.into(), text));
+    let problems =
+        in_problem.map(|(old, new, text)| (DOMAIN.into(), edited(PROBLEM, old, new), text));
+    for (domain, problem, text) in domains.into_iter().chain(problems) {
+        assert_mentions(Task::parse(&domain, &problem).unwrap().warnings().concat(), text);
+        assert_eq!(solution(&domain, &problem), expected, "{text}");
+    }
+}
+
+#[test]
+fn a_name_may_have_a_comma_inside() {
+    let problem = PROBLEM.replace("hall", "cell-1,2");
+    assert!(Task::parse(DOMAIN, &problem).unwrap().warnings().is_empty());
+    assert!(solution(DOMAIN, &problem).unwrap().contains(&"(take box1 cell-1,2)".into()));
 }

@@ -5,6 +5,7 @@ mod command_line;
 mod exhaustive;
 mod lifted;
 mod meaning;
+mod numbers;
 mod random;
 mod scale;
 mod tasks;

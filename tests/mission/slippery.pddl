@@ -1,0 +1,6 @@
+(define (problem slippery)
+  (:domain rover)
+  (:objects base ridge crater - place)
+  (:init (at base) (plug base) (= (charge) 2)
+         (road base ridge) (road ridge base) (road crater base) (ice ridge crater))
+  (:goal (and (eventually (at crater)) (always (>= (charge) 1)))))
