@@ -6,8 +6,9 @@ use std::hash::Hash;
 use biodivine_lib_bdd::Bdd;
 use rustc_hash::FxHashMap;
 
+use super::alphabet::{Alphabet, Budget, Cases, Scope};
 use super::guard;
-use super::progression::{Alphabet, Budget, Cases, Scope, progression};
+use super::progression::Progression;
 use super::shape::Shape;
 use crate::base::control::Control;
 use crate::base::error::Result;
@@ -39,8 +40,9 @@ impl Dfa {
         control: &Control,
     ) -> Result<Option<Self>> {
         let (mut alphabet, mut progression) =
-            (Alphabet::new(letters, Scope::All(budget), control), progression(shape));
-        let dfa = Self::explore(progression.initial(), budget.states, control, |key| {
+            (Alphabet::new(letters, Scope::All(budget), control), Progression::new(shape));
+        let states = control.tuned("automaton budget", budget.states, 3);
+        let dfa = Self::explore(progression.initial(), states, control, |key| {
             let cases = progression.successors(key, &mut alphabet).ok()?;
             let is_writable = cases.iter().all(|(guard, _)| guard::terms(guard) <= MAX_TERMS);
             is_writable.then(|| (progression.is_accepting(key), cases))

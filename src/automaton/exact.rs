@@ -3,17 +3,17 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::alphabet::Budget;
 use super::dfa::Dfa;
 use super::explicit::{Explicit, Size};
 use super::guard;
 use super::lower::{Lowered, Part, lower};
 use super::ltlf::Arena;
-use super::progression::Budget;
 use super::shape::{Letters, Shape};
 use crate::base::control::Control;
 use crate::base::error::Result;
 use crate::logic::{Conjunct, Goal};
-use crate::pddl::{GroundAtom, Leaf, Model, Proposition, Snapshot};
+use crate::pddl::{Fluent, GroundAtom, Leaf, Model, Proposition, Snapshot, Values};
 use crate::task::{Expr, FactId, Literal};
 
 /// How much larger than the limit an automaton may be before its last minimization.
@@ -28,8 +28,8 @@ const MAX_GUARD_NODES: usize = 10_000;
 /// Translates conjuncts, and numbers the atoms that it meets.
 pub struct Translator<'a> {
     model: &'a Model,
-    /// The static atoms that hold, if static atoms are to be replaced by their values.
-    statics: Option<FxHashSet<&'a GroundAtom>>,
+    /// The static atoms that hold and the numbers, if what is static is replaced by its value.
+    statics: Option<(FxHashSet<&'a GroundAtom>, &'a Values)>,
     /// What the facts in the guards stand for.
     pub atoms: Vec<Proposition>,
     numbers: FxHashMap<Proposition, FactId>,
@@ -42,10 +42,10 @@ impl<'a> Translator<'a> {
         Self { model, statics: None, atoms: Vec::new(), numbers: FxHashMap::default(), control }
     }
 
-    /// Atoms that no action changes keep their value in `init`.
+    /// Atoms and functions that no action changes keep their value in `init`.
     pub fn with_statics(model: &'a Model, init: &'a Snapshot, control: &'a Control) -> Self {
         let statics = init.atoms.iter().filter(|atom| model.predicates[atom.predicate].is_static());
-        Self { statics: Some(statics.collect()), ..Self::free(model, control) }
+        Self { statics: Some((statics.collect(), &init.values)), ..Self::free(model, control) }
     }
 
     /// Numbers the atoms of the conjuncts without building anything, and counts their ground
@@ -86,10 +86,17 @@ impl<'a> Translator<'a> {
         let Self { model, statics, atoms, numbers, control } = self;
         let lookup = |leaf: Leaf<'_>| {
             let proposition = leaf.to_proposition();
-            if let (Some(holding), Proposition::Atom(atom)) = (statics.as_ref(), &proposition)
-                && model.predicates[atom.predicate].is_static()
-            {
-                return Ok(Expr::from(holding.contains(atom)));
+            let is_fixed = |fluent: &Fluent| !model.functions[fluent.function].fluent;
+            match (statics.as_ref(), &proposition) {
+                (Some((holding, _)), Proposition::Atom(atom))
+                    if model.predicates[atom.predicate].is_static() =>
+                {
+                    return Ok(holding.contains(atom).into());
+                }
+                (Some((_, values)), Proposition::Compare(own)) if own.fluents().all(is_fixed) => {
+                    return Ok(values.satisfy(own, &[]).into());
+                }
+                _ => {}
             }
             let fact = numbers.entry(proposition).or_insert_with_key(|atom| {
                 atoms.push(atom.clone());

@@ -9,6 +9,7 @@ use super::dfa::Dfa;
 use super::guard;
 use super::lazy::Lazy;
 use super::shape::Letters;
+pub use super::state::{Edge, FactorState, StateId};
 use crate::base::bits::Word;
 use crate::base::ids::ids;
 use crate::base::lists::Lists;
@@ -19,51 +20,6 @@ const MAX_WIDENED_EDGES: usize = 32;
 
 ids! {
     FactorId;
-    /// A state of one factor.
-    StateId;
-}
-
-#[derive(Clone)]
-pub struct Edge {
-    pub target: StateId,
-    pub guard: Expr,
-    /// The guard, or that of an edge that overshoots the target. In `F(a & F b)` the first guard
-    /// is `a & !b`, but nobody should work to make `b` false.
-    pub goal: Expr,
-}
-
-#[derive(Clone, Default)]
-pub struct FactorState {
-    pub accepting: bool,
-    /// The guard of the self-edge.
-    pub stay: Expr,
-    /// The edges to other live states.
-    pub edges: Vec<Edge>,
-    /// Holds for every letter that does not kill the factor.
-    pub alive: Expr,
-    /// Whether the letter that led here can, read again, lead elsewhere.
-    pub restless: bool,
-    /// The least summed cost of a path to acceptance, with every edge at one or more.
-    pub remaining: u32,
-}
-
-impl FactorState {
-    /// The paper's edge cost: the required literals that the self-edge does not require already.
-    pub fn cost(&self, edge: &Edge) -> u32 {
-        let held = self.stay.conjuncts();
-        let is_held = |literal| {
-            held.binary_search_by_key(&(false, Some(literal)), |part| {
-                (part.literal().is_none(), part.literal())
-            })
-            .is_ok()
-        };
-        edge.guard.required().filter(|&literal| !is_held(literal)).count() as u32
-    }
-
-    /// Whether the conjunct holds whatever happens next.
-    pub fn is_settled(&self) -> bool {
-        self.accepting && self.stay == Expr::True
-    }
 }
 
 /// The cheapest completion from each state, as its cost and its number of edges.
@@ -107,6 +63,26 @@ fn measure(states: &mut [FactorState]) {
     }
 }
 
+/// Whether a state with this self-edge stays where it is on every letter of `guard`.
+fn stays_on(guard: &Bdd, self_edge: Option<&Bdd>) -> bool {
+    self_edge.is_some_and(|stay| stay.is_true() || guard.and_not(stay).is_false())
+}
+
+/// Sets the goal of each edge of one state. `exits` are the same edges, with BDDs for guards.
+fn widen_goals(states: &mut [FactorState], id: usize, exits: &[&(Bdd, usize)]) {
+    for (number, (guard, target)) in exits.iter().enumerate() {
+        let overshoots = |(_, beyond): &&&(Bdd, usize)| {
+            states[*beyond].remaining < states[*target].remaining
+                && states[*target].edges.iter().any(|edge| edge.target.index() == *beyond)
+        };
+        let others = exits.iter().take(MAX_WIDENED_EDGES).filter(overshoots);
+        let widened = others.fold(guard.clone(), |all, more| all.or(&more.0));
+        if widened != *guard {
+            states[id].edges[number].goal = guard::to_expr(&widened);
+        }
+    }
+}
+
 /// The states of a DFA with their guards still over letters.
 pub struct Template(Vec<FactorState>);
 
@@ -141,22 +117,10 @@ impl Template {
         measure(&mut states);
         for id in 0..live.len() {
             let exits: Vec<_> = exits(id).collect();
-            for (number, (guard, target)) in exits.iter().enumerate() {
-                states[*target].restless |= loops[*target]
-                    .is_none_or(|stay| !stay.is_true() && !guard.and_not(stay).is_false());
-                let overshoots = |(_, beyond): &&&(Bdd, usize)| {
-                    states[*beyond].remaining < states[*target].remaining
-                        && states[*target].edges.iter().any(|edge| edge.target.index() == *beyond)
-                };
-                let widened = exits
-                    .iter()
-                    .take(MAX_WIDENED_EDGES)
-                    .filter(overshoots)
-                    .fold(guard.clone(), |all, more| all.or(&more.0));
-                if widened != *guard {
-                    states[id].edges[number].goal = guard::to_expr(&widened);
-                }
+            for (guard, target) in &exits {
+                states[*target].restless |= !stays_on(guard, loops[*target]);
             }
+            widen_goals(&mut states, id, &exits);
         }
         Self(states)
     }
@@ -248,7 +212,8 @@ impl Factor {
 
     /// For a lazy factor, a condition that every accepting continuation meets when relaxed.
     pub fn relaxed_goal(&self, id: StateId) -> Option<&Expr> {
-        if let States::Lazy(lazy) = &self.states { Some(&lazy.summary(id).relaxed) } else { None }
+        let States::Lazy(lazy) = &self.states else { return None };
+        Some(lazy.summary(id).relaxed.tree())
     }
 
     pub fn state_count(&self) -> usize {

@@ -28,6 +28,15 @@ pub fn or(left: &Bdd, right: &Bdd) -> Bdd {
     }
 }
 
+/// The cases in which `guard` is false and true, those that cannot occur left out.
+pub fn split<T>(guard: Bdd, if_true: T, if_false: T) -> Vec<(Bdd, T)> {
+    match guard.as_bool() {
+        Some(true) => vec![(guard, if_true)],
+        Some(false) => vec![(guard.not(), if_false)],
+        None => vec![(guard.not(), if_false), (guard, if_true)],
+    }
+}
+
 /// The BDD of `expr`, or `None` if it grows past `limit` nodes.
 pub fn to_bdd(expr: &Expr, variables: &BddVariableSet, limit: usize) -> Option<Bdd> {
     if let Expr::Literal(literal) = expr {

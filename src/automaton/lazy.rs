@@ -1,14 +1,16 @@
 //! An automaton that is too large to build, progressed as the search meets its states.
 
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
 use rustc_hash::FxHashMap;
 
-use super::factor::{Edge, FactorState, StateId};
+use super::alphabet::{Alphabet, Scope};
 use super::guard;
-use super::progression::{Alphabet, Key, Progression, Scope, progression};
+use super::progression::{Key, Progression};
+use super::relaxed::Relaxed;
 use super::shape::{Letters, Shape};
+use super::state::{Edge, FactorState, StateId};
 use crate::base::bits::{self, Word};
 use crate::base::control::Control;
 use crate::task::Expr;
@@ -20,12 +22,12 @@ pub struct Summary {
     key: Key,
     pub accepting: bool,
     pub remaining: u32,
-    pub relaxed: Expr,
+    pub relaxed: Relaxed,
     expanded: OnceLock<FactorState>,
 }
 
 struct Explorer {
-    progression: Box<dyn Progression>,
+    progression: Progression,
     alphabet: Alphabet,
     /// `None` for a state that is known to be dead.
     numbers: FxHashMap<Key, Option<StateId>>,
@@ -34,6 +36,7 @@ struct Explorer {
 
 pub struct Lazy {
     letters: Letters,
+    edges: usize,
     summaries: boxcar::Vec<Summary>,
     explorer: Mutex<Explorer>,
     lossy: AtomicBool,
@@ -42,30 +45,32 @@ pub struct Lazy {
 impl Lazy {
     /// State zero is the one before the first letter.
     pub fn new(shape: &Shape, letters: Letters, control: &Control) -> Self {
-        let progression = progression(shape);
+        let progression = Progression::new(shape);
+        control.mark("lazy factor");
         let summaries = boxcar::Vec::new();
         let key = progression.initial();
         summaries.push(Summary {
             key,
             accepting: false,
             remaining: 0,
-            relaxed: Expr::True,
+            relaxed: Relaxed::default(),
             expanded: OnceLock::new(),
         });
-        let alphabet = Alphabet::new(letters.len(), Scope::Cheapest(EDGES), control);
+        let edges = control.tuned("lazy edges", EDGES, 2);
+        let alphabet = Alphabet::new(letters.len(), Scope::Cheapest(edges), control);
         let explorer = Explorer {
             progression,
             alphabet,
             numbers: FxHashMap::default(),
             steps: FxHashMap::default(),
         };
-        Self { letters, summaries, explorer: explorer.into(), lossy: false.into() }
+        Self { letters, edges, summaries, explorer: explorer.into(), lossy: false.into() }
     }
 
     /// Whether a step was given up, for its size or an interruption, and treated as fatal.
     /// A failed search then proves nothing.
     pub fn is_lossy(&self) -> bool {
-        self.lossy.load(Relaxed)
+        self.lossy.load(Ordering::Relaxed)
     }
 
     pub fn state_count(&self) -> usize {
@@ -83,12 +88,12 @@ impl Lazy {
     fn number(&self, explorer: &mut Explorer, key: Key) -> Option<StateId> {
         *explorer.numbers.entry(key).or_insert_with_key(|key| {
             let outlook = explorer.progression.outlook(key);
-            (outlook.steps < u32::MAX || outlook.relaxed != Expr::False).then(|| {
+            (!outlook.relaxed.is_false()).then(|| {
                 StateId::new(self.summaries.push(Summary {
                     key: key.clone(),
                     accepting: explorer.progression.is_accepting(key),
                     remaining: outlook.steps.min(1 << 20),
-                    relaxed: self.letters.spelt_out(&outlook.relaxed),
+                    relaxed: outlook.relaxed.spelt_out(&self.letters),
                     expanded: OnceLock::new(),
                 }))
             })
@@ -114,7 +119,7 @@ impl Lazy {
         }
         explorer.alphabet.scope = Scope::One(memo.1.clone());
         let cases = explorer.progression.successors(&self.summary(id).key, &mut explorer.alphabet);
-        self.lossy.fetch_or(cases.is_err(), Relaxed);
+        self.lossy.fetch_or(cases.is_err(), Ordering::Relaxed);
         let next = cases.ok().and_then(|mut cases| self.number(explorer, cases.pop()?.1));
         explorer.steps.insert(memo, next);
         next
@@ -131,7 +136,7 @@ impl Lazy {
                 ..FactorState::default()
             };
             let explorer = &mut *self.explorer();
-            explorer.alphabet.scope = Scope::Cheapest(EDGES);
+            explorer.alphabet.scope = Scope::Cheapest(self.edges);
             for (guard, key) in
                 explorer.progression.successors(key, &mut explorer.alphabet).unwrap_or_default()
             {

@@ -1,6 +1,6 @@
-//! Lifted goals to ground LTLf.
+//! Lifted goals to ground formulas, each of which is read at the first state.
 
-use super::ltlf::{Arena, FALSE, FormulaId, Ltlf, TRUE, Tense};
+use super::ltlf::{Arena, FALSE, FormulaId, Horizon, TRUE, Tense, Window};
 use crate::base::control::Control;
 use crate::base::deep;
 use crate::base::error::{ErrorKind, Result};
@@ -12,7 +12,6 @@ use crate::task::{Expr, Instantiator, Lookup};
 #[derive(Clone)]
 pub struct Part {
     pub formula: FormulaId,
-    pub tense: Tense,
     /// The conjuncts of the goal that it comes from.
     pub origins: Vec<usize>,
 }
@@ -28,8 +27,19 @@ pub fn lower(
     lookup: impl FnMut(Leaf<'_>) -> Result<Expr>,
     control: &Control,
 ) -> Result<Lowered> {
-    let mut lowering =
-        Lowering { arena: Arena::default(), instantiator: Instantiator::for_goal(lookup, control) };
+    lower_for(Horizon::Finite, goal, lookup, control)
+}
+
+pub fn lower_for(
+    horizon: Horizon,
+    goal: &Goal,
+    lookup: impl FnMut(Leaf<'_>) -> Result<Expr>,
+    control: &Control,
+) -> Result<Lowered> {
+    let mut lowering = Lowering {
+        arena: Arena::new(horizon),
+        instantiator: Instantiator::for_goal(lookup, control),
+    };
     let mut parts = Vec::new();
     for (origin, conjunct) in goal.conjuncts.iter().enumerate() {
         let lowered = lowering.formula(&conjunct.formula, true, &mut Binding::new());
@@ -37,13 +47,10 @@ pub fn lower(
             ErrorKind::Unsupported => error.at(&conjunct.source, conjunct.formula.span),
             _ => error,
         })?;
-        let mut tense = Tense::Future;
-        match (conjunct.reading, &lowering.arena.nodes[formula]) {
-            (Reading::First, _) => {}
-            (Reading::Last, Ltlf::State(_)) => formula = lowering.arena.at_end(formula),
-            (Reading::Last, _) => tense = Tense::Past,
+        if conjunct.reading == Reading::Last {
+            formula = lowering.arena.at_end(formula);
         }
-        parts.push(Part { formula, tense, origins: vec![origin] });
+        parts.push(Part { formula, origins: vec![origin] });
     }
     Ok(Lowered { arena: lowering.arena, parts })
 }
@@ -102,26 +109,29 @@ impl<L: Lookup> Lowering<'_, L> {
             (None, AtMostOnce) => self.formula(&operands[0], positive, binding)?,
             (None, _) => first,
         };
-        if let Within(steps) | AlwaysWithin(steps) | HoldAfter(steps) | HoldDuring(steps, _) =
-            operator
-        {
-            let window = if let HoldDuring(_, to) = operator { to } else { 0 };
-            self.instantiator.grow(steps.max(window) as usize)?;
-        }
-        let mut make = Dual { arena: &mut self.arena, positive };
+        let tense = if operator.is_past() { Tense::Past } else { Tense::Future };
+        let window = match operator.window() {
+            Some((from, to)) => Window { tense, from, to },
+            None => Window::whole(tense),
+        };
+        let is_unrolled = is_unrolled(&self.arena, window, [first, second]);
+        self.instantiator.grow(if is_unrolled { window.to as usize } else { 0 })?;
+        let mut make = Dual { arena: &mut self.arena, positive, tense };
         Ok(match operator {
             Next | Yesterday => make.next(true, first),
             WeakNext | WeakYesterday => make.next(false, first),
             Eventually | Once => make.eventually(first),
             Always | Historically => make.always(first),
-            Until | Since => make.until(first, second),
+            Until | Since | UntilIn(..) | SinceIn(..) => make.until(window, first, second),
+            EventuallyIn(..) | OnceIn(..) => make.until(window, make.constant(true), first),
+            AlwaysIn(..) | HistoricallyIn(..) => make.release(window, make.constant(false), first),
             WeakUntil => make.weak_until(first, second),
-            Release => make.release(first, second),
+            Release | ReleaseIn(..) => make.release(window, first, second),
             Final => make.arena.at_end(first),
-            SometimeBefore => make.release(second, first),
+            SometimeBefore => make.release(window, second, first),
             SometimeAfter | AlwaysWithin(_) => {
                 let answer = if let AlwaysWithin(steps) = operator {
-                    make.within(steps, second)
+                    make.within(0, steps, second)
                 } else {
                     make.eventually(second)
                 };
@@ -133,7 +143,7 @@ impl<L: Lookup> Lowering<'_, L> {
                 let during = make.weak_until(second, never_again);
                 make.weak_until(first, during)
             }
-            Within(steps) => make.within(steps, first),
+            Within(steps) => make.within(0, steps, first),
             HoldDuring(from, to) => {
                 let window = make.throughout(to.saturating_sub(from), first);
                 make.delayed(from, window, first)
@@ -146,10 +156,17 @@ impl<L: Lookup> Lowering<'_, L> {
     }
 }
 
+/// A counter of the past records known values, and that of a future formula is not known in time.
+fn is_unrolled(arena: &Arena, window: Window, operands: [FormulaId; 2]) -> bool {
+    let is_open = operands.iter().any(|&own| arena.traits[own].has_future);
+    window.tense == Tense::Past && window.is_bounded() && is_open
+}
+
 /// Builds a formula or, from negated operands, its negation.
 struct Dual<'a> {
     arena: &'a mut Arena,
     positive: bool,
+    tense: Tense,
 }
 
 impl Dual<'_> {
@@ -166,35 +183,49 @@ impl Dual<'_> {
     }
 
     fn next(&mut self, strong: bool, body: FormulaId) -> FormulaId {
-        self.arena.next(strong == self.positive, body)
+        self.arena.next(self.tense, strong == self.positive, body)
     }
 
-    fn until(&mut self, left: FormulaId, right: FormulaId) -> FormulaId {
-        if self.positive { self.arena.until(left, right) } else { self.arena.release(left, right) }
+    fn until(&mut self, window: Window, left: FormulaId, right: FormulaId) -> FormulaId {
+        self.binary(self.positive, window, [left, right])
     }
 
-    fn release(&mut self, left: FormulaId, right: FormulaId) -> FormulaId {
-        if self.positive { self.arena.release(left, right) } else { self.arena.until(left, right) }
+    fn release(&mut self, window: Window, left: FormulaId, right: FormulaId) -> FormulaId {
+        self.binary(!self.positive, window, [left, right])
+    }
+
+    fn binary(&mut self, is_until: bool, window: Window, operands: [FormulaId; 2]) -> FormulaId {
+        let (arena, [left, right]) = (&mut *self.arena, operands);
+        if is_unrolled(arena, window, operands) {
+            return (0..window.to).rev().fold(right, |rest, distance| {
+                let earlier = arena.next(Tense::Past, is_until, rest);
+                let again = arena.junction(is_until, [left, earlier]);
+                if distance < window.from {
+                    again
+                } else {
+                    arena.junction(!is_until, [right, again])
+                }
+            });
+        }
+        if is_until { arena.until(window, left, right) } else { arena.release(window, left, right) }
     }
 
     fn eventually(&mut self, body: FormulaId) -> FormulaId {
-        self.until(self.constant(true), body)
+        self.until(Window::whole(self.tense), self.constant(true), body)
     }
 
     fn always(&mut self, body: FormulaId) -> FormulaId {
-        self.release(self.constant(false), body)
+        self.release(Window::whole(self.tense), self.constant(false), body)
     }
 
     fn weak_until(&mut self, left: FormulaId, right: FormulaId) -> FormulaId {
-        let (until, always) = (self.until(left, right), self.always(left));
+        let until = self.until(Window::whole(self.tense), left, right);
+        let always = self.always(left);
         self.or(until, always)
     }
 
-    fn within(&mut self, steps: u32, body: FormulaId) -> FormulaId {
-        (0..steps).fold(body, |rest, _| {
-            let later = self.next(true, rest);
-            self.or(body, later)
-        })
+    fn within(&mut self, from: u32, to: u32, body: FormulaId) -> FormulaId {
+        self.until(Window { tense: self.tense, from, to }, self.constant(true), body)
     }
 
     /// `body` holds in the first `states` states. With none, the trace just has to go on.
@@ -202,19 +233,19 @@ impl Dual<'_> {
         if states == 0 {
             return self.delayed(1, self.constant(true), body);
         }
-        (1..states).fold(body, |rest, _| {
-            let later = self.next(false, rest);
-            self.and(body, later)
-        })
+        let window = Window { tense: self.tense, from: 0, to: states - 1 };
+        self.release(window, self.constant(false), body)
     }
 
     /// `window` holds after `steps` steps, or the trace ends sooner, in a state with `body`.
     fn delayed(&mut self, steps: u32, window: FormulaId, body: FormulaId) -> FormulaId {
+        if steps == 0 {
+            return window;
+        }
         let last = self.next(false, self.constant(false));
         let ends_well = self.and(last, body);
-        (0..steps).fold(window, |rest, _| {
-            let later = self.next(true, rest);
-            self.or(ends_well, later)
-        })
+        let ends_sooner = self.within(0, steps - 1, ends_well);
+        let goes_on = self.within(steps, steps, window);
+        self.or(ends_sooner, goes_on)
     }
 }

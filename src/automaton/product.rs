@@ -3,11 +3,11 @@
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
+use super::alphabet::Budget;
 use super::bank::{Bank, Field};
 use super::factor::{Factor, FactorId, StateId};
 use super::monitor::Monitor;
 use super::partial::{PartialState, Pattern, Restrictions};
-use super::progression::Budget;
 use super::relevance::relevant_actions;
 use super::shape::Shape;
 use super::soft::Soft;

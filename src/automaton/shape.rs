@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::lower::Part;
-use super::ltlf::{Arena, FALSE, FormulaId, Ltlf, TRUE, Tense};
+use super::ltlf::{Arena, FALSE, FormulaId, Horizon, Ltlf, TRUE};
 use crate::base::error::{Error, Result};
 use crate::base::limits;
 use crate::task::{Expr, FactId, Literal};
@@ -76,7 +76,7 @@ impl Letters {
 pub struct Shape {
     pub nodes: Vec<Ltlf>,
     pub root: FormulaId,
-    pub tense: Tense,
+    pub horizon: Horizon,
 }
 
 impl Shape {
@@ -102,6 +102,11 @@ impl Shape {
                 "one conjunct has more than the limit of {limit} goal atoms"
             )));
         }
-        Ok(Self { nodes, root: local(part.formula), tense: part.tense })
+        Ok(Self { nodes, root: local(part.formula), horizon: arena.horizon })
+    }
+
+    /// Its subformulas, and the steps that its bounds count.
+    pub fn size(&self) -> usize {
+        self.nodes.iter().map(|node| 1 + node.bounds().map_or(0, |own| own.to as usize)).sum()
     }
 }

@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::lower::{Lowered, Part};
-use super::ltlf::{Arena, FALSE, FormulaId, Ltlf, TRUE, Tense};
+use super::ltlf::{Arena, FALSE, FormulaId, Ltlf, TRUE, Window};
 use crate::base::deep;
 use crate::task::Expr;
 
@@ -23,15 +23,11 @@ impl Lowered {
         for part in &self.parts {
             for formula in splitter.split(part.formula) {
                 let nodes = &splitter.arena.nodes;
-                let last = match (&nodes[formula], part.tense) {
-                    (Ltlf::Final(body), _) => *body,
-                    (Ltlf::State(_), Tense::Past) => formula,
-                    _ => TRUE,
-                };
+                let last = if let Ltlf::Final(body) = nodes[formula] { body } else { TRUE };
                 if last != TRUE && matches!(nodes[last], Ltlf::State(_)) {
                     at_end.push(last);
                     origins.extend(&part.origins);
-                } else if formula != TRUE && seen.insert((formula, part.tense)) {
+                } else if formula != TRUE && seen.insert(formula) {
                     parts.push(Part { formula, ..part.clone() });
                 }
             }
@@ -39,11 +35,7 @@ impl Lowered {
         if !at_end.is_empty() {
             let condition = self.arena.junction(true, at_end);
             origins.dedup();
-            parts.push(Part {
-                formula: self.arena.at_end(condition),
-                tense: Tense::Future,
-                origins,
-            });
+            parts.push(Part { formula: self.arena.at_end(condition), origins });
         }
         self.parts = parts;
     }
@@ -71,27 +63,36 @@ impl Splitter<'_> {
     fn rewrite(&mut self, formula: FormulaId) -> Vec<FormulaId> {
         match self.arena.nodes[formula].clone() {
             Ltlf::And(parts) => parts.iter().flat_map(|&part| self.split(part)).collect(),
-            Ltlf::State(_) | Ltlf::Final(_) => vec![formula],
-            Ltlf::Next(body) => self.around(formula, body, |arena, part| arena.next(true, part)),
-            Ltlf::WeakNext(body) => {
-                self.around(formula, body, |arena, part| arena.next(false, part))
+            Ltlf::State(_) => vec![formula],
+            Ltlf::Final(body) => self.around(formula, body, Arena::at_end),
+            Ltlf::Next(tense, body) => {
+                self.around(formula, body, |arena, part| arena.next(tense, true, part))
             }
-            Ltlf::Release([left, right]) => match (left, self.arena.nodes[right].clone()) {
-                (FALSE, Ltlf::State(invariant)) => self.clauses(&invariant),
-                _ => self.around(formula, right, |arena, part| arena.release(left, part)),
+            Ltlf::WeakNext(tense, body) => {
+                self.around(formula, body, |arena, part| arena.next(tense, false, part))
+            }
+            Ltlf::Release(window, [left, right]) => match (left, self.arena.nodes[right].clone()) {
+                (FALSE, Ltlf::State(invariant)) if !window.is_bounded() => {
+                    self.clauses(window, &invariant)
+                }
+                _ => self.around(formula, right, |arena, part| arena.release(window, left, part)),
             },
-            Ltlf::Until([left, right]) => {
+            Ltlf::Until(window, [TRUE, right]) if window.from == window.to => {
+                self.around(formula, right, |arena, part| arena.until(window, TRUE, part))
+            }
+            Ltlf::Until(window, [left, right]) => {
                 // The first position at which the rest holds serves every eventuality.
                 let parts = self.split(right);
                 let (events, rest): (Vec<_>, Vec<_>) =
-                    parts.iter().partition(|&&p| self.arena.eventuality[p]);
+                    parts.iter().partition(|&&p| self.arena.traits[p].is_eventuality(window.tense));
                 if events.len() < 2 || self.copies > MAX_COPIES {
-                    return self.around(formula, left, |arena, part| arena.until(part, right));
+                    return self
+                        .around(formula, left, |arena, part| arena.until(window, part, right));
                 }
                 let rest = self.arena.junction(true, rest);
                 let reach = |&event: &FormulaId| {
                     let both = self.arena.junction(true, [rest, event]);
-                    self.arena.until(left, both)
+                    self.arena.until(window, left, both)
                 };
                 events.iter().map(reach).collect()
             }
@@ -129,10 +130,10 @@ impl Splitter<'_> {
     }
 
     /// One invariant for each clause, so that an action is checked only against those it touches.
-    fn clauses(&mut self, invariant: &Expr) -> Vec<FormulaId> {
+    fn clauses(&mut self, window: Window, invariant: &Expr) -> Vec<FormulaId> {
         let always = |clause: &Expr| {
             let clause = self.arena.state(clause.clone());
-            self.arena.release(FALSE, clause)
+            self.arena.release(window, FALSE, clause)
         };
         invariant.conjuncts().iter().map(always).collect()
     }

@@ -4,12 +4,12 @@ use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashMap;
 
+use super::alphabet::Budget;
 use super::dfa::Dfa;
 use super::factor::{Factor, StateId, States, Template};
 use super::lazy::Lazy;
 use super::lower::{Lowered, Part, lower};
-use super::ltlf::{Arena, Ltlf};
-use super::progression::Budget;
+use super::ltlf::{Arena, Horizon, Ltlf};
 use super::shape::{Letters, Shape};
 use crate::base::bits::Word;
 use crate::base::control::Control;
@@ -97,10 +97,9 @@ impl<'a> Spinner<'a> {
         origins: Vec<usize>,
         control: &Control,
     ) -> Result<Strand> {
-        let mut arena = Arena::default();
+        let mut arena = Arena::new(Horizon::Finite);
         let condition = arena.state(condition);
-        let part =
-            Part { formula: arena.at_end(condition), tense: super::ltlf::Tense::Future, origins };
+        let part = Part { formula: arena.at_end(condition), origins };
         self.strand(&arena, &part, control)
     }
 
@@ -204,7 +203,7 @@ pub(super) fn check_exact(factor: &Factor, control: &Control) -> Result<()> {
         return Ok(());
     }
     control.check()?;
-    let limit = super::future::MAX_CONJUNCTIONS;
+    let limit = super::progression::MAX_CONJUNCTIONS;
     Err(Error::unsupported(format!(
         "a state of the goal's automaton has more than the limit of {limit} alternatives"
     )))

@@ -5,12 +5,12 @@ use std::sync::Arc;
 use biodivine_lib_bdd::BddVariableSet;
 use fastrand::Rng;
 
-use super::progression::Budget;
-use super::{Product, guard};
+use super::{Budget, Product, guard};
 use crate::base::control::Control;
 use crate::base::source::Source;
 use crate::check::read::Step;
 use crate::check::validate::validate;
+use crate::differential::generate::BOUNDED;
 use crate::logic::{self, AtomMap, Goal};
 use crate::pddl;
 use crate::task::{ActionId, Expr, FactId, GroundTask, Literal};
@@ -140,6 +140,27 @@ fn past_dfas_agree_with_direct_evaluation() {
 }
 
 #[test]
+fn mixed_tenses_and_bounds_agree_with_direct_evaluation() {
+    for operators in [[FUTURE, PAST, PAST].concat(), [&FUTURE[..9], PAST, BOUNDED].concat()] {
+        agrees_with_direct_evaluation(&operators, Budget::for_planning);
+        agrees_with_direct_evaluation(&operators, nothing);
+    }
+}
+
+#[test]
+fn a_lazy_factor_may_need_a_fact_true_and_false() {
+    let (task, control) = (switchboard(&["a"]), Control::default());
+    for text in ["F(a & X X !a)", "O(!a & Y Y a)", "F a & X(a U[2,3] (!a & F a))"] {
+        let goal = goal(&task, text);
+        let product = Product::within(&task, &goal, &task.init, nothing, &control).unwrap();
+        let product = product.ok().unwrap_or_else(|| panic!("{text} was refuted"));
+        for (id, at) in product.unfinished(&product.start) {
+            assert!(product.factors[id].relaxed_goal(at).is_some_and(|own| *own != Expr::False));
+        }
+    }
+}
+
+#[test]
 fn lazy_factors_agree_with_direct_evaluation() {
     agrees_with_direct_evaluation(FUTURE, nothing);
     agrees_with_direct_evaluation(PAST, nothing);
@@ -164,8 +185,19 @@ fn conjunctions_under_eventualities_are_split() {
 #[test]
 fn deadlines_have_one_state_for_each_step() {
     let task = switchboard(&["a", "b"]);
-    let goal = goal(&task, "(always-within 60 (a) (b))");
-    assert_eq!(product(&task, &goal).factors[0].explicit().map(<[_]>::len), Some(61));
+    let table = [
+        ("(always-within 60 (a) (b))", 61),
+        ("G(a -> F[0,1000] b)", 1001),
+        ("G(a -> O[0,1000] b)", 1001),
+    ];
+    for (text, states) in table {
+        let goal = goal(&task, text);
+        assert_eq!(
+            product(&task, &goal).factors[0].explicit().map(<[_]>::len),
+            Some(states),
+            "{text}"
+        );
+    }
 }
 
 #[test]

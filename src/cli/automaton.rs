@@ -101,6 +101,7 @@ impl AutomatonArgs {
         }
         let source = self.goal.formula(&[])?.ok_or_else(|| Error::input("there is no goal"))?;
         let (model, formula) = logic::parse_alone(&source)?;
+        model.warnings.iter().for_each(output::warning);
         let goal = Goal::new(&model, Some(formula))?;
         Ok((model.into(), goal))
     }

@@ -75,7 +75,8 @@ impl GoalArgs {
         let (replacement, warning) =
             source.map(|source| logic::parse(model, &source, &map)).transpose()?.unzip();
         let goal = task.goal_of(replacement)?;
-        let warnings = model.warnings.iter().cloned().chain(warning.flatten()).collect();
+        let warnings =
+            model.warnings.iter().cloned().chain(warning.into_iter().flatten()).collect();
         Ok((goal, warnings))
     }
 }

@@ -51,7 +51,20 @@ pub const PAST: &[(&str, usize)] = &[
     ("historically", 1),
     ("since", 2),
 ];
-const BOUNDED: &[(&str, usize)] = &[];
+pub const BOUNDED: &[(&str, usize)] = &[
+    ("eventually 0 2", 1),
+    ("eventually 1 2", 1),
+    ("always 1 2", 1),
+    ("until 1 3", 2),
+    ("release 0 2", 2),
+    ("next 2", 1),
+    ("weak-next 2", 1),
+    ("once 0 2", 1),
+    ("once 2 4", 1),
+    ("historically 1 2", 1),
+    ("since 1 3", 2),
+    ("weak-yesterday 2", 1),
+];
 
 pub struct Generator {
     pub rng: Rng,

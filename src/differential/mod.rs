@@ -2,7 +2,7 @@
 
 mod exhaustive;
 mod external;
-mod generate;
+pub mod generate;
 mod histories;
 mod loops;
 mod plans;

@@ -51,3 +51,8 @@ fn numeric_tasks_agree_with_exhaustive_search() {
 fn preferences_agree_with_exhaustive_search() {
     agrees(100, Features { preferences: true, ..Features::default() }, &["conflict of wishes"]);
 }
+
+#[test]
+fn mixed_tenses_bounds_and_did_agree_with_exhaustive_search() {
+    agrees(300, Features { whole_language: true, ..Features::default() }, &["lazy factor"]);
+}

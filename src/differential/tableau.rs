@@ -99,8 +99,13 @@ impl Tableau {
 
     /// `q` in a state `from` to `to` steps on, and `p` in all before it.
     fn until_within(&mut self, p: usize, q: usize, from: u32, to: u32) -> usize {
+        self.window(Cell::Next, [p, q], from, to)
+    }
+
+    /// The same in the direction of `make`.
+    fn window(&mut self, make: fn(usize) -> Cell, [p, q]: [usize; 2], from: u32, to: u32) -> usize {
         (0..to).rev().fold(q, |rest, step| {
-            let next = self.cell(Cell::Next(rest));
+            let next = self.cell(make(rest));
             let waits = self.and(p, next);
             if step >= from { self.or(q, waits) } else { waits }
         })
@@ -141,7 +146,19 @@ impl Tableau {
 
     fn temporal(&mut self, operator: Operator, p: usize, q: usize) -> usize {
         let not_p = self.not(p);
+        let (from, to) = operator.window().unwrap_or_default();
+        let step = if operator.is_past() { Cell::Yesterday } else { Cell::Next };
         match operator {
+            Operator::EventuallyIn(..) | Operator::OnceIn(..) => {
+                self.window(step, [0, p], from, to)
+            }
+            Operator::UntilIn(..) | Operator::SinceIn(..) => self.window(step, [p, q], from, to),
+            Operator::AlwaysIn(..) | Operator::HistoricallyIn(..) => {
+                self.dual(p, |own, p| own.window(step, [0, p], from, to))
+            }
+            Operator::ReleaseIn(..) => {
+                self.dual(q, |own, q| own.window(step, [not_p, q], from, to))
+            }
             Operator::Next => self.cell(Cell::Next(p)),
             Operator::WeakNext => self.dual(p, |own, p| own.cell(Cell::Next(p))),
             Operator::Eventually => self.cell(Cell::Until(0, p)),

@@ -45,7 +45,7 @@ pub fn truth(
                 .for_each(|leaf| join(trace.timeline(leaf)))
         }
         Node::Equal(left, right) => values.fill(left.value(binding) == right.value(binding)),
-        Node::Not(body) => join(of(body, binding)?.iter().map(|value| !value).collect()),
+        Node::Not(body) => join(not(&of(body, binding)?)),
         Node::And(parts) | Node::Or(parts) => {
             for part in parts {
                 join(of(part, binding)?);
@@ -62,6 +62,10 @@ pub fn truth(
         }
     }
     Ok(values)
+}
+
+fn not(row: &[bool]) -> Timeline {
+    row.iter().map(|value| !value).collect()
 }
 
 fn temporal(operator: Operator, p: &[bool], q: &[bool]) -> Timeline {
@@ -101,7 +105,27 @@ fn temporal(operator: Operator, p: &[bool], q: &[bool]) -> Timeline {
             }
         })
     };
+    // Where the window has `q`, and `p` holds all the way there. The past is the future, reversed.
+    let reaches = |p: &[bool], q: &[bool]| {
+        let (from, to) = operator.window().unwrap_or_default();
+        let ordered =
+            |row: &[bool]| each(&|at| row[if operator.is_past() { last - at } else { at }]);
+        let (p, before, mut values) = (ordered(p), counts(&ordered(q)), vec![false; states]);
+        let mut barrier = last;
+        for at in (0..states).rev() {
+            barrier = if p[at] { barrier } else { at };
+            let (start, end) = (at + from as usize, barrier.min(at + to as usize));
+            values[at] = start <= end && before[end + 1] > before[start];
+        }
+        ordered(&values)
+    };
     match operator {
+        Operator::EventuallyIn(..) | Operator::OnceIn(..) => reaches(&vec![true; states], p),
+        Operator::AlwaysIn(..) | Operator::HistoricallyIn(..) => {
+            not(&reaches(&vec![true; states], &not(p)))
+        }
+        Operator::UntilIn(..) | Operator::SinceIn(..) => reaches(p, q),
+        Operator::ReleaseIn(..) => not(&reaches(&not(p), &not(q))),
         Operator::Next => each(&|at| at < last && p[at + 1]),
         Operator::WeakNext => each(&|at| at == last || p[at + 1]),
         Operator::Yesterday => each(&|at| at > 0 && p[at - 1]),

@@ -3,12 +3,12 @@
 use std::sync::Arc;
 
 use crate::base::error::{Error, Result};
-use crate::base::source::{Source, Span};
-use crate::pddl::{Formula, Model, Node, Sourced};
+use crate::base::source::Source;
+use crate::pddl::{Formula, Model, Sourced};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Reading {
-    /// At the first state: future formulas, and the bare atoms beside them.
+    /// At the first state: constraints, and a goal with a future operator anywhere in it.
     First,
     /// At the last state: classical goals and pure-past formulas.
     Last,
@@ -40,10 +40,10 @@ impl Goal {
         let mut goal = Self::default();
         if let Some(main) = replacement.map(Ok).or_else(|| model.goal.clone()).transpose()? {
             let reading = if main.formula.has_future() { Reading::First } else { Reading::Last };
-            goal.add(&main, reading)?;
+            goal.add(&main, reading);
         }
         for constraint in &model.constraints {
-            goal.add(constraint, Reading::First)?;
+            goal.add(constraint, Reading::First);
         }
         Ok(goal)
     }
@@ -53,31 +53,12 @@ impl Goal {
         self.conjuncts.iter().map(|conjunct| &conjunct.formula)
     }
 
-    fn add(&mut self, whole: &Sourced, reading: Reading) -> Result<()> {
+    fn add(&mut self, whole: &Sourced, reading: Reading) {
         let Sourced { formula, source } = whole;
-        if let (Reading::First, Some(past)) = (reading, operator_span(formula, true)) {
-            let error = match operator_span(formula, false) {
-                Some(future) => {
-                    Error::unsupported("a formula cannot mix past and future operators")
-                        .related(future, "future, read from the first state")
-                        .help("use one tense; `sometime-before` and `until` also speak of order")
-                }
-                None => Error::unsupported("past operators are not supported in `:constraints`"),
-            };
-            return Err(error.at(source, past).label("past, read from the last state"));
-        }
         let conjunct =
             |part: &Formula| Conjunct { formula: part.clone(), reading, source: source.clone() };
         self.conjuncts.extend(formula.conjuncts().into_iter().map(conjunct));
-        Ok(())
     }
-}
-
-fn operator_span(formula: &Formula, past: bool) -> Option<Span> {
-    let present = if past { formula.has_past() } else { formula.has_future() };
-    let matches =
-        |part: &&Formula| matches!(part.node(), Node::Temporal(op, _) if op.is_past() == past);
-    present.then(|| formula.walk().map(|(part, _)| part).find(matches))?.map(|part| part.span)
 }
 
 pub fn too_many_atoms() -> Error {

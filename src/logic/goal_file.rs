@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use unicode_normalization::UnicodeNormalization;
 
-use super::vocabulary::{AtomMap, Word, resolve_call};
+use super::infix::vocabulary::{AtomMap, Word, resolve_call};
 use crate::base::error::{Error, Result};
 use crate::base::source::{Source, Span, fold_case, is_blank};
 use crate::pddl::Model;
@@ -19,7 +19,7 @@ pub fn read_map(model: &Model, source: &Arc<Source>) -> Result<AtomMap> {
             [] => {}
             _ if line.text.starts_with([';', '#']) => {}
             [symbol, atom @ ..] if !atom.is_empty() && line.text.contains([',', ';', '\t']) => {
-                let atom = resolve_call(model, atom)?;
+                let atom = resolve_call(model, atom, &[])?;
                 if map.insert(fold_case(symbol.text), atom.clone()).is_some_and(|old| old != atom) {
                     return Err(
                         symbol.error(format!("`{}` already stands for another atom", symbol.text))

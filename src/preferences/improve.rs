@@ -88,7 +88,7 @@ impl Improvement<'_> {
                 keep_better(best, &current);
             }
             let annealed = annealer.run(&current.plan, work, &mut subsets.rng, control)?;
-current = subsets.assess(annealed, control)?;
+            current = subsets.assess(annealed, control)?;
             keep_better(best, &current);
             control
                 .narrate(|| format!("round {round}: cost {} (best {})", current.cost, best.cost));
@@ -132,7 +132,9 @@ current = subsets.assess(annealed, control)?;
     }
 }
 
-fn found(candidate: &Candidate) -> Found { Found::whole(candidate.plan.clone(), "native") }
+fn found(candidate: &Candidate) -> Found {
+    Found::whole(candidate.plan.clone(), "native")
+}
 
 fn keep_better(best: &mut Candidate, other: &Candidate) {
     if (other.cost, other.plan.len()) < (best.cost, best.plan.len()) {

@@ -73,11 +73,9 @@ fn mistakes_in_infix_goals_have_their_own_messages() {
         ("F carrying", 3, "write `(carrying …)`"),
         ("F(carrying box1", 2, "unclosed parenthesis"),
         ("F carrying_box1)", 16, "unmatched `)`"),
-        ("F(carrying_box1 and true)", 17, "write `&`"),
-        ("eventually(carrying_box1)", 1, "write `F`"),
         ("carrying_box1 &", 16, "ends where an operand is expected"),
         ("carrying_box1 true", 15, "expected an operator"),
-        ("F at(?x, hall)", 6, "variables need the PDDL form"),
+        ("F at(?x, hall)", 6, "unknown variable `?x`"),
         ("F \"carrying box1", 3, "unclosed quotation mark"),
     ];
     for (goal, column, expected) in table {

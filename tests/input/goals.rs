@@ -166,10 +166,3 @@ fn an_ambiguous_atom_lists_its_readings() {
     let task = Task::parse(domain, "(define (problem p) (:objects a a_b b_c c))").unwrap();
     assert_mentions(goal_refusal(&task, "F on_a_b_c"), "(on a b_c) or (on a_b c)");
 }
-
-#[test]
-fn mixing_past_and_future_is_unsupported() {
-    let error = goal_refusal(&switches(0), "G(p -> O q)");
-    assert_eq!(error.kind(), ErrorKind::Unsupported);
-    assert_mentions(error, "cannot mix past and future");
-}

@@ -114,6 +114,17 @@ impl Tableau {
         use Operator::*;
         let (is_past, not_p) = (operator.is_past(), self.not(p));
         match operator {
+            EventuallyIn(from, to) | OnceIn(from, to) => self.window(is_past, from, to, TRUE, p),
+            UntilIn(from, to) | SinceIn(from, to) => self.window(is_past, from, to, p, q),
+            AlwaysIn(from, to) | HistoricallyIn(from, to) => {
+                let lapse = self.window(is_past, from, to, TRUE, not_p);
+                self.not(lapse)
+            }
+            ReleaseIn(from, to) => {
+                let not_q = self.not(q);
+                let lapse = self.window(false, from, to, not_p, not_q);
+                self.not(lapse)
+            }
             Next | Yesterday => self.neighbour(is_past, p, false),
             WeakNext | WeakYesterday => self.neighbour(is_past, p, true),
             Eventually | Once => self.until(is_past, TRUE, p, false),
@@ -159,9 +170,14 @@ impl Tableau {
     }
 
     fn until_within(&mut self, steps: u32, p: CellId, q: CellId) -> CellId {
-        (0..steps).fold(q, |rest, _| {
-            let later = self.neighbour(false, rest, false);
-            self.either(q, p, later)
+        self.window(false, 0, steps, p, q)
+    }
+
+    /// `q` in a state `from` to `to` steps away, and `p` all the way there.
+    fn window(&mut self, is_past: bool, from: u32, to: u32, p: CellId, q: CellId) -> CellId {
+        (0..to).rev().fold(q, |rest, distance| {
+            let farther = self.neighbour(is_past, rest, false);
+            self.either(if distance < from { FALSE } else { q }, p, farther)
         })
     }
 

@@ -1,5 +1,6 @@
 //! Reading formulas in PDDL syntax.
 
+mod did;
 mod numeric;
 mod preference;
 
@@ -91,6 +92,7 @@ impl<'m, 'a> Scope<'m, 'a> {
             }
             _ if names_only && self.model.predicate(head).is_some() => Node::Atom(self.atom(sexp)?),
             "not" => Node::Not(self.formula(sexp.operands::<1>()?[0])?),
+            "did" => self.did(sexp)?,
             "imply" => {
                 let [condition, consequence] = sexp.operands()?;
                 Node::Or(vec![self.formula(condition)?.negated(), self.formula(consequence)?])
@@ -118,11 +120,12 @@ impl<'m, 'a> Scope<'m, 'a> {
             _ => match Operator::named(head) {
                 Some(operator) => {
                     let items: Vec<_> = sexp.rest().collect();
+                    let (operator, items) = with_bounds(operator, sexp, &items)?;
                     let expected = operator.number_count() + operator.operand_count();
                     if items.len() != expected {
                         return Err(sexp.wrong_count(expected, items.len()));
                     }
-                    self.temporal(first, operator, &items)?
+                    self.temporal(first, operator, items)?
                 }
                 None if names_only || self.model.predicate(head).is_some() => {
                     Node::Atom(self.atom(sexp)?)
@@ -181,6 +184,23 @@ impl<'m, 'a> Scope<'m, 'a> {
             sexp.error(format!("unknown object `{name}`")).suggest(name, self.model.objects.names())
         })
     }
+}
+
+/// Gives `operator` the numbers before its operands as bounds, if it takes any. Returns the rest.
+fn with_bounds<'i, 'a>(
+    operator: Operator,
+    list: Sexp<'a>,
+    items: &'i [Sexp<'a>],
+) -> Result<(Operator, &'i [Sexp<'a>])> {
+    let is_number = |item: &&Sexp<'_>| item.word_or_empty().parse::<f64>().is_ok();
+    let (numbers, rest) = items.split_at(items.iter().take_while(is_number).count());
+    if numbers.is_empty() || operator.number_count() > 0 {
+        return Ok((operator, items));
+    }
+    let placed = |error: Error, at: Sexp<'_>| error.at(at.source(), at.span());
+    let bound = |&own: &Sexp<'_>| Operator::bound(own.word_or_empty()).map_err(|e| placed(e, own));
+    let bounds = numbers.iter().map(bound).collect::<Result<Vec<_>>>()?;
+    Ok((operator.bounded(&bounds).map_err(|error| placed(error, list))?, rest))
 }
 
 fn unknown_operator(head: Sexp<'_>, name: &str) -> Error {

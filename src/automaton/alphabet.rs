@@ -1,20 +1,13 @@
-//! What the translations of future and past formulas have in common: given a state, both list its
-//! successors, each with the guard under which it follows.
+//! Case distinctions over the letters of one conjunct, and the effort that may go into them.
 
 use biodivine_lib_bdd::{Bdd, BddVariableSet};
 use rustc_hash::FxHashMap;
 
-use super::future::Future;
 use super::guard;
-use super::ltlf::Tense;
-use super::past::Past;
 use super::shape::Shape;
 use crate::base::bits::Word;
 use crate::base::control::{Cancel, Control};
 use crate::task::Expr;
-
-/// A state of an automaton before minimization. Each translation gives it its own meaning.
-pub type Key = Vec<Vec<u32>>;
 
 /// Disjoint guards, each with a different outcome.
 pub type Cases<T> = Vec<(Bdd, T)>;
@@ -31,7 +24,7 @@ pub struct Budget {
 impl Budget {
     /// What a planning run spends on one conjunct. A DFA that is linear in the formula fits.
     pub fn for_planning(shape: &Shape) -> Self {
-        let size = shape.nodes.len();
+        let size = shape.size();
         Self { states: 256 + 2 * size, edges_per_state: 96, work: 100_000 + 2_000 * size }
     }
 }
@@ -104,6 +97,33 @@ impl Alphabet {
                 }
             }
         }
+        self.narrowed(cases)
+    }
+
+    /// Splits each case by `outcomes`, and lets `record` add the outcome to it.
+    pub fn refine<T: Clone + Eq + std::hash::Hash, O>(
+        &mut self,
+        cases: &mut Cases<T>,
+        outcomes: &Cases<O>,
+        record: impl Fn(&mut T, &O),
+    ) -> Result<(), TooLarge> {
+        match &outcomes[..] {
+            [(guard, only)] if guard.is_true() => {
+                cases.iter_mut().for_each(|(_, case)| record(case, only));
+            }
+            _ => {
+                *cases = self.cross(cases.iter(), outcomes.iter(), |_, case, outcome| {
+                    let mut case = case.clone();
+                    record(&mut case, outcome);
+                    Ok(case)
+                })?;
+            }
+        }
+        Ok(())
+    }
+
+    /// As many of the cases as the scope has room for.
+    pub fn narrowed<T>(&self, mut cases: Cases<T>) -> Result<Cases<T>, TooLarge> {
         match self.scope {
             Scope::All(budget) if cases.len() > budget.edges_per_state => return Err(TooLarge),
             Scope::Cheapest(width) => {
@@ -126,47 +146,4 @@ fn true_letters(guard: &Bdd) -> usize {
         node = if must_hold { guard.high_link_of(node) } else { guard.low_link_of(node) };
     }
     count
-}
-
-/// What is left to do in a state, judged by the formula alone.
-#[derive(Clone, Default)]
-pub struct Outlook {
-    /// Holds if every literal that is true at some time from now on counts as true.
-    pub relaxed: Expr,
-    pub steps: u32,
-}
-
-impl Outlook {
-    pub fn of_condition(expr: &Expr) -> Self {
-        Self {
-            relaxed: expr.clone(),
-            steps: if *expr == Expr::False { u32::MAX } else { u32::from(*expr != Expr::True) },
-        }
-    }
-
-    pub fn junction(all: bool, parts: impl Iterator<Item = Self> + Clone) -> Self {
-        let steps = parts.clone().map(|part| part.steps);
-        let steps =
-            if all { steps.fold(0, u32::saturating_add) } else { steps.min().unwrap_or(u32::MAX) };
-        Self { relaxed: Expr::junction(all, parts.map(|part| part.relaxed)), steps }
-    }
-
-    pub fn one_step_later(&self) -> Self {
-        Self { relaxed: self.relaxed.clone(), steps: self.steps.saturating_add(1) }
-    }
-}
-
-pub trait Progression: Send {
-    /// The state before the first letter is read.
-    fn initial(&self) -> Key;
-    fn is_accepting(&self, key: &Key) -> bool;
-    fn successors(&mut self, key: &Key, alphabet: &mut Alphabet) -> Result<Cases<Key>, TooLarge>;
-    fn outlook(&mut self, key: &Key) -> Outlook;
-}
-
-pub fn progression(shape: &Shape) -> Box<dyn Progression> {
-    match shape.tense {
-        Tense::Future => Box::new(Future::new(shape)),
-        Tense::Past => Box::new(Past::new(shape)),
-    }
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::base::error::{Error, Result};
 use crate::base::source::{Source, Span, is_blank};
-use crate::pddl::Operator;
+use crate::pddl::{Arithmetic, Comparator, Operator};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Token {
@@ -19,6 +19,16 @@ pub enum Token {
     Iff,
     Constant(bool),
     Prefix(Operator),
+    /// Numbers in square brackets.
+    Bounds,
+    Quantifier {
+        all: bool,
+    },
+    Variable,
+    Colon,
+    Compare(Comparator),
+    NotEqual,
+    Arithmetic(Arithmetic),
     /// A name, or an operator written with letters.
     Word,
     /// An atom in double quotes.
@@ -34,6 +44,9 @@ const SYMBOLS: &[(&[&str], Token)] = &[
     (&["("], Token::Open),
     (&[")"], Token::Close),
     (&[","], Token::Comma),
+    (&["!=", "≠"], Token::NotEqual),
+    (&["∀"], Token::Quantifier { all: true }),
+    (&["∃"], Token::Quantifier { all: false }),
     (&["!", "~", "¬"], Token::Not),
     (&["&&", "&", "/\\", "∧"], Token::And),
     (&["||", "|", "\\/", "∨"], Token::Or),
@@ -48,6 +61,19 @@ const SYMBOLS: &[(&[&str], Token)] = &[
     (&["[]", "□", "◻", "⬜", "☐"], Token::Prefix(Operator::Always)),
 ];
 
+/// These are tried after the others, many of which start alike.
+const NUMERIC_SYMBOLS: &[(&[&str], Token)] = &[
+    (&["<=", "≤"], Token::Compare(Comparator::AtMost)),
+    (&[">=", "≥"], Token::Compare(Comparator::AtLeast)),
+    (&["<"], Token::Compare(Comparator::Less)),
+    (&[">"], Token::Compare(Comparator::Greater)),
+    (&["==", "="], Token::Compare(Comparator::Equal)),
+    (&["+"], Token::Arithmetic(Arithmetic::Add)),
+    (&["-"], Token::Arithmetic(Arithmetic::Subtract)),
+    (&["*", "×"], Token::Arithmetic(Arithmetic::Multiply)),
+    (&["/"], Token::Arithmetic(Arithmetic::Divide)),
+];
+
 /// Whether `c` occurs in infix operators and never in the PDDL form.
 pub fn is_symbol(c: char) -> bool {
     !"()-=xX".contains(c)
@@ -57,28 +83,22 @@ pub fn is_symbol(c: char) -> bool {
 }
 
 pub fn is_binary_word(word: &str) -> bool {
-    ["U", "W", "R", "V", "M", "S", "xor"].iter().any(|known| known.eq_ignore_ascii_case(word))
+    binary_symbol(word).is_some()
 }
 
-/// The infix spelling of an operator that was written out as a word.
-pub fn symbol_for(word: &str) -> Option<&'static str> {
+/// The symbol or capital letter for a binary operator that is written with letters.
+pub fn binary_symbol(word: &str) -> Option<&'static str> {
     Some(match &*word.to_ascii_lowercase() {
         "and" => "&",
         "or" => "|",
-        "not" => "!",
+        "xor" => "^",
         "imply" | "implies" => "->",
         "iff" => "<->",
-        "next" => "X",
-        "weak-next" => "WX",
-        "eventually" | "sometime" | "finally" => "F",
-        "always" | "globally" => "G",
-        "until" => "U",
-        "weak-until" => "W",
-        "release" => "R",
-        "yesterday" => "Y",
-        "once" => "O",
-        "historically" => "H",
-        "since" => "S",
+        "u" | "until" => "U",
+        "w" | "weak-until" | "weak_until" => "W",
+        "r" | "v" | "release" => "R",
+        "m" => "M",
+        "s" | "since" => "S",
         _ => return None,
     })
 }
@@ -94,7 +114,7 @@ pub fn tokenize(source: &Arc<Source>) -> Result<Vec<(Token, Span)>> {
         let rest = &text[at..];
         let here = Span::new(at, at + c.len_utf8());
         let symbol = || {
-            SYMBOLS.iter().find_map(|(spellings, token)| {
+            SYMBOLS.iter().chain(NUMERIC_SYMBOLS).find_map(|(spellings, token)| {
                 spellings.iter().find(|s| rest.starts_with(**s)).map(|s| (Some(*token), s.len()))
             })
         };
@@ -104,6 +124,15 @@ pub fn tokenize(source: &Arc<Source>) -> Result<Vec<(Token, Span)>> {
             _ if QUOTES.contains(&c) => match rest.match_indices(QUOTES).nth(1) {
                 Some((end, mark)) => (Some(Token::Quoted), end + mark.len()),
                 None => return Err(Error::input("unclosed quotation mark").at(source, here)),
+            },
+            ':' => (Some(Token::Colon), 1),
+            '?' => (Some(Token::Variable), word_length(rest)),
+            '[' if !rest.starts_with("[]") => match rest.find([']', '(', ')', '\n']) {
+                Some(end) if rest[end..].starts_with(']') => (Some(Token::Bounds), end + 1),
+                _ => {
+                    let help = "bounds include both ends, and are written `F[0,3] p`";
+                    return Err(Error::input("unclosed `[`").at(source, here).help(help));
+                }
             },
             _ => match symbol() {
                 Some(found) => found,
@@ -120,12 +149,8 @@ pub fn tokenize(source: &Arc<Source>) -> Result<Vec<(Token, Span)>> {
 }
 
 fn unexpected(c: char) -> Error {
-    let error = Error::input(format!("unexpected {c:?} in a formula"));
-    match c {
-        '?' => error.help("variables need the PDDL form: `(forall (?x - type) (eventually …))`"),
-        '[' => error.help("bounds need the PDDL form: `(within 3 …)`"),
-        _ => error.help("an atom whose names hold such a character goes in double quotes"),
-    }
+    Error::input(format!("unexpected {c:?} in a formula"))
+        .help("an atom whose names hold such a character goes in double quotes")
 }
 
 /// A name may hold `-`, but not the one that starts an arrow.

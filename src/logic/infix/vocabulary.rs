@@ -10,7 +10,14 @@ use crate::base::deep;
 use crate::base::error::{Error, Result};
 use crate::base::source::{Source, Span, fold_case, is_blank};
 use crate::base::suggest::closest;
-use crate::pddl::{Atom, Model, ObjectId, Predicate, PredicateId, Term, write};
+use crate::logic::open;
+use crate::pddl::sexpr::Tree;
+use crate::pddl::{
+    Atom, Dialect, Fluent, Formula, Function, FunctionId, Model, ObjectId, Predicate, PredicateId,
+    Scope, Term, write,
+};
+
+const COMPARE: &str = "it is a function: compare it with a number, as in `charge(r1) >= 10`";
 
 /// Enough readings to show that a name is ambiguous.
 const MAX_READINGS: usize = 8;
@@ -44,6 +51,9 @@ impl Word<'_> {
 /// Symbols that stand for atoms, as in Plan4Past's `.map` files.
 pub type AtomMap = FxHashMap<String, Atom>;
 
+/// The variables in scope with their slots, innermost last.
+type Variables = [(String, usize)];
+
 /// Names by their spelling with every `-` made `_`.
 type Spellings = FxHashMap<String, Vec<usize>>;
 
@@ -62,6 +72,17 @@ impl<'a> Vocabulary<'a> {
         Self::Task { model, map, spellings: OnceCell::new() }
     }
 
+    pub fn task(&self) -> Option<&'a Model> {
+        if let Self::Task { model, .. } = self { Some(model) } else { None }
+    }
+
+    pub fn model(&self) -> &Model {
+        match self {
+            Self::Task { model, .. } => model,
+            Self::Open(model) => model,
+        }
+    }
+
     /// Operators are upper case. With a task, a lower-case letter that is no name is one too.
     pub fn may_be_operator(&self, word: Word<'_>) -> bool {
         let is_free = |model: &Model| word.text.len() <= 2 && model.predicate(word.text).is_none();
@@ -73,20 +94,70 @@ impl<'a> Vocabulary<'a> {
         let Self::Task { model, .. } = self else { return false };
         let fits = |predicate: PredicateId| model.predicates[predicate].arity == words.len() - 1;
         model.predicate(&fold_case(words[0].text)).is_some_and(fits)
-            && words[1..].iter().all(|word| model.object(&fold_case(word.text)).is_some())
+            && words[1..].iter().all(|word| {
+                word.text.starts_with('?') || model.object(&fold_case(word.text)).is_some()
+            })
     }
 
-    /// Whether `word` may be a name, although it reads like an operator.
+    /// Whether `word` may start an atom, although it reads like an operator.
     pub fn declares(&self, word: Word<'_>) -> bool {
         let name = fold_case(word.text);
         match self {
             Self::Task { model, map, .. } => {
-                model.predicate(&name).is_some()
-                    || model.object(&name).is_some()
-                    || map.contains_key(&name)
+                model.predicate(&name).is_some() || map.contains_key(&name)
             }
-            Self::Open(_) => matches!(&*name, "next" | "release"),
+            Self::Open(_) => matches!(&*name, "next" | "release" | "n"),
         }
+    }
+
+    pub fn knows_function(&self, word: Word<'_>) -> bool {
+        self.task().is_some_and(|model| model.function(&fold_case(word.text)).is_some())
+    }
+
+    /// Whether `word` stands for an object, and not for a number.
+    pub fn is_term(&self, word: Word<'_>) -> bool {
+        let is_object = |model: &Model| model.object(&fold_case(word.text)).is_some();
+        let is_number = word.text.parse::<f64>().is_ok() && word.text.starts_with(char::is_numeric);
+        word.text.starts_with('?')
+            || self.task().is_some_and(is_object) && !is_number && !self.knows_function(word)
+    }
+
+    pub fn term(&mut self, word: Word<'_>, variables: &Variables) -> Result<Term> {
+        if let Self::Open(model) = self {
+            model.objects.declare(&fold_case(word.text), ());
+        }
+        resolve_term(self.model(), word, variables)
+    }
+
+    /// A function followed by its arguments.
+    pub fn fluent(&mut self, words: &[Word<'_>], variables: &Variables) -> Result<Fluent> {
+        let name = fold_case(words[0].text);
+        if let Self::Open(model) = self {
+            model.functions.declare(&name, Function { arity: words.len() - 1, fluent: true });
+        }
+        let functions = &self.model().functions;
+        let Some(function) = functions.find(&name).map(FunctionId::new) else {
+            let error = words[0].error(format!("unknown function `{name}`"));
+            let is_number = |own: &str| functions.find(own).is_some() || own.parse::<f64>().is_ok();
+            let is_difference = name.match_indices('-').any(|(at, _)| is_number(&name[..at]));
+            return Err(match is_difference {
+                true => error.help("to subtract, put spaces around `-`: a name may hold it"),
+                false => error.suggest(&name, functions.names()),
+            });
+        };
+        check_arity(words, functions[function].arity)?;
+        let terms = words[1..].iter().map(|&word| self.term(word, variables));
+        Ok(Fluent { function, terms: terms.collect::<Result<_>>()? })
+    }
+
+    /// A part of an infix formula that is in PDDL form.
+    pub fn pddl(&mut self, source: &Arc<Source>, span: Span) -> Result<Formula> {
+        let tree = Tree::parse_span(source, span)?;
+        let root = tree.roots().next().ok_or_else(|| Error::internal("a list was not read"))?;
+        if let Self::Open(model) = self {
+            open::declare(model, root)?;
+        }
+        Scope::new(self.model(), Dialect::Temporal).formula(root)
     }
 
     pub fn knows_name(&self, word: Word<'_>) -> bool {
@@ -108,18 +179,18 @@ impl<'a> Vocabulary<'a> {
         splits.into_iter().find(|&(_, rest)| letters > 0 && is_atom(rest)).unwrap_or(("", word))
     }
 
-    pub fn quoted(&mut self, word: Word<'_>) -> Result<Atom> {
+    pub fn quoted(&mut self, word: Word<'_>, variables: &Variables) -> Result<Atom> {
         match &word.split()[..] {
             [] => Err(word.error("expected an atom between the quotation marks")),
             [name] => self.name(*name),
-            words => self.call(words),
+            words => self.call(words, variables),
         }
     }
 
     /// A predicate followed by its objects.
-    pub fn call(&mut self, words: &[Word<'_>]) -> Result<Atom> {
+    pub fn call(&mut self, words: &[Word<'_>], variables: &Variables) -> Result<Atom> {
         match self {
-            Self::Task { model, .. } => resolve_call(model, words),
+            Self::Task { model, .. } => resolve_call(model, words, variables),
             Self::Open(model) => {
                 let names: Vec<_> = words.iter().map(|word| fold_case(word.text)).collect();
                 let predicate = Predicate { fluent: true, ..Predicate::default() };
@@ -132,7 +203,7 @@ impl<'a> Vocabulary<'a> {
 
     /// An atom in one word, such as `on_a_b`.
     pub fn name(&mut self, word: Word<'_>) -> Result<Atom> {
-        let Self::Task { model, map, .. } = *self else { return self.call(&[word]) };
+        let Self::Task { model, map, .. } = *self else { return self.call(&[word], &[]) };
         let name = fold_case(word.text);
         let mut readings = self.readings(&name);
         if readings.len() > 1 {
@@ -152,6 +223,7 @@ impl<'a> Vocabulary<'a> {
                     let slots = " …".repeat(model.predicates[id].arity.min(9));
                     error.help(format!("it takes arguments: write `({name}{slots})`"))
                 }
+                None if model.function(&name).is_some() => error.help(COMPARE),
                 None => {
                     error.suggest(&name, map.keys().cloned().chain(nearby_spellings(model, &name)))
                 }
@@ -231,26 +303,45 @@ impl Split<'_> {
     }
 }
 
-pub fn resolve_call(model: &Model, words: &[Word<'_>]) -> Result<Atom> {
+pub fn resolve_call(model: &Model, words: &[Word<'_>], variables: &Variables) -> Result<Atom> {
     let name = fold_case(words[0].text);
     let predicate = model.predicate(&name).ok_or_else(|| {
-        words[0]
-            .error(format!("unknown predicate `{name}`"))
-            .suggest(&name, model.predicates.names())
+        let error = words[0].error(format!("unknown predicate `{name}`"));
+        match model.function(&name) {
+            Some(_) => error.help(COMPARE),
+            None if model.schemas.iter().any(|schema| schema.name == name) => {
+                error.help(format!("it is an action: write `did({name}(…))`"))
+            }
+            None => error.suggest(&name, model.predicates.names()),
+        }
     })?;
-    let (arity, found) = (model.predicates[predicate].arity, words.len() - 1);
-    if arity != found {
-        let plural = if arity == 1 { "" } else { "s" };
-        return Err(words[0]
-            .error(format!("`{name}` takes {arity} argument{plural}, but has {found} here")));
+    check_arity(words, model.predicates[predicate].arity)?;
+    let terms = words[1..].iter().map(|&word| resolve_term(model, word, variables));
+    Ok(Atom { predicate, terms: terms.collect::<Result<_>>()? })
+}
+
+fn check_arity(words: &[Word<'_>], arity: usize) -> Result<()> {
+    let (name, found) = (fold_case(words[0].text), words.len() - 1);
+    if arity == found {
+        return Ok(());
     }
-    let object = |word: &Word<'_>| {
-        let name = fold_case(word.text);
-        let unknown =
-            || word.error(format!("unknown object `{name}`")).suggest(&name, model.objects.names());
-        model.object(&name).map(Term::Object).ok_or_else(unknown)
-    };
-    Ok(Atom { predicate, terms: words[1..].iter().map(object).collect::<Result<_>>()? })
+    let plural = if arity == 1 { "" } else { "s" };
+    Err(words[0].error(format!("`{name}` takes {arity} argument{plural}, but has {found} here")))
+}
+
+fn resolve_term(model: &Model, word: Word<'_>, variables: &Variables) -> Result<Term> {
+    let name = fold_case(word.text);
+    if !name.starts_with('?') {
+        return model.object(&name).map(Term::Object).ok_or_else(|| {
+            word.error(format!("unknown object `{name}`")).suggest(&name, model.objects.names())
+        });
+    }
+    let bound = variables.iter().rfind(|own| own.0 == name);
+    bound.map(|own| Term::Variable(own.1)).ok_or_else(|| {
+        word.error(format!("unknown variable `{name}`"))
+            .help(format!("bind it with `forall {name} - TYPE: …` or `exists {name} - TYPE: …`"))
+            .suggest(&name, variables.iter().map(|own| &own.0))
+    })
 }
 
 /// For each predicate, the atom that is spelt most like `name`, chosen one object at a time.

@@ -1,6 +1,6 @@
 //! What the infix operators mean, as formulas.
 
-use super::tokens::Token;
+use super::tokens::{Token, binary_symbol};
 use super::vocabulary::Word;
 use crate::base::source::{Span, fold_case};
 use crate::pddl::{Formula, Node, Operator};
@@ -25,17 +25,28 @@ impl Binary {
             Token::Implies => Self::Implies,
             Token::Or => Self::Or,
             Token::And => Self::And,
-            Token::Word => match &*text.to_ascii_lowercase() {
-                "u" => Self::Temporal(Operator::Until),
-                "w" => Self::Temporal(Operator::WeakUntil),
-                "r" | "v" => Self::Temporal(Operator::Release),
-                "s" => Self::Temporal(Operator::Since),
-                "m" => Self::StrongRelease,
-                "xor" => Self::Xor,
-                _ => return None,
+            Token::Word => match binary_symbol(text)? {
+                "&" => Self::And,
+                "|" => Self::Or,
+                "^" => Self::Xor,
+                "->" => Self::Implies,
+                "<->" => Self::Iff,
+                "U" => Self::Temporal(Operator::Until),
+                "W" => Self::Temporal(Operator::WeakUntil),
+                "R" => Self::Temporal(Operator::Release),
+                "S" => Self::Temporal(Operator::Since),
+                _ => Self::StrongRelease,
             },
             _ => return None,
         })
+    }
+
+    /// Whether other tools group differently where `inner` is an operand, without parentheses.
+    pub fn disputes(self, inner: Self) -> bool {
+        match (self, inner) {
+            (Self::Xor, Self::Or) | (Self::Iff | Self::Implies, Self::Iff | Self::Implies) => true,
+            _ => self.power() == inner.power() && self != inner,
+        }
     }
 
     /// The higher, the tighter it binds.
@@ -71,9 +82,27 @@ pub fn letters(word: &str) -> Option<Vec<Operator>> {
     word.chars().map(operator).collect()
 }
 
+/// The prefix operator that is written out as `word`. `not` is the empty list.
+pub fn spelt_out(word: &str) -> Option<Vec<Operator>> {
+    Some(vec![match &*word.to_ascii_lowercase().replace('_', "-") {
+        "not" => return Some(Vec::new()),
+        "next" => Operator::Next,
+        "weak-next" | "n" => Operator::WeakNext,
+        "eventually" | "sometime" | "finally" => Operator::Eventually,
+        "always" | "globally" => Operator::Always,
+        "yesterday" => Operator::Yesterday,
+        "weak-yesterday" => Operator::WeakYesterday,
+        "once" => Operator::Once,
+        "historically" => Operator::Historically,
+        _ => return None,
+    }])
+}
+
 pub fn keyword(word: Word<'_>) -> Option<Formula> {
     let constant = |value| Formula::constant(value, word.span);
     Some(match &*fold_case(word.text) {
+        // Spot writes `F f` so.
+        _ if word.text == "Ff" => return None,
         "true" | "tt" | "1" => constant(true),
         "false" | "ff" | "0" => constant(false),
         "last" => apply(&[Operator::WeakNext], constant(false), word.span),
