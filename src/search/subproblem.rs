@@ -1,8 +1,10 @@
 //! What a planner is asked to do.
 
 use std::any::Any;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
 
+use super::abstraction::dead_ends::DeadEnds;
 use super::relaxed::exploration::Exploration;
 use super::relaxed::relaxation::{Relaxation, Target};
 use crate::automaton::{Edge, FactorId, FactorState, Product, StateId};
@@ -10,6 +12,10 @@ use crate::base::bits::Word;
 use crate::base::control::Control;
 use crate::base::error::Result;
 use crate::task::{ActionId, Expr};
+
+/// The work of finding a state's applicable actions: for the state, and for each action.
+const EXPANSION_WORK: usize = 100;
+const ACTION_WORK: usize = 8;
 
 /// One edge of one factor: a step of a trace.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -110,6 +116,25 @@ impl Parking {
     }
 }
 
+/// Who finds out whether the rest of the goal is within reach from the end of a subplan.
+#[derive(Default)]
+pub struct EndCheck {
+    /// Whether the caller does, as it explores from there anyway.
+    is_deferred: bool,
+    was_skipped: AtomicBool,
+}
+
+impl EndCheck {
+    pub fn new(is_deferred: bool) -> Self {
+        Self { is_deferred, was_skipped: false.into() }
+    }
+
+    /// Whether a search has left it to the caller, and so might do better if it had to check.
+    pub fn was_skipped(&self) -> bool {
+        self.was_skipped.load(Relaxed)
+    }
+}
+
 /// A reach-avoid problem: take at least one step and reach the goal, through states that keep the
 /// constraint, without making any conjunct of the temporal goal impossible.
 ///
@@ -126,6 +151,8 @@ pub struct Subproblem<'a> {
     pub(crate) leg: Option<Leg>,
     pub(crate) attempt: u32,
     pub(crate) parking: &'a Parking,
+    pub(crate) dead_ends: &'a DeadEnds,
+    pub(crate) end_check: &'a EndCheck,
     pub(crate) control: &'a Control,
 }
 
@@ -202,10 +229,15 @@ impl Subproblem<'_> {
         self.relaxation.patience(self.attempt)
     }
 
+    /// Replaces `actions` with those worth trying in `state`: none in a known dead end.
     pub(crate) fn expand(&self, state: &[Word], actions: &mut Vec<ActionId>) -> Result<()> {
+        if self.dead_ends.contains(self.product, state, self.control)? {
+            actions.clear();
+            return Ok(());
+        }
         self.product.applicable(state, actions);
         self.control.count_state();
-        self.control.charge(100 + state.len() + 8 * actions.len())
+        self.control.charge(EXPANSION_WORK + state.len() + ACTION_WORK * actions.len())
     }
 
     /// Writes the state after an applicable action into `next`.
@@ -256,13 +288,21 @@ impl Subproblem<'_> {
         }
     }
 
-    /// Whether the rest of the temporal goal is reachable from `state` when deletes are ignored.
+    /// False if the rest of the temporal goal is shown to be out of reach from `state`.
     pub(crate) fn is_viable(
         &self,
         state: &[Word],
         exploration: &mut Exploration<'_>,
     ) -> Result<bool> {
-        Ok(self.product.is_goal(state)
-            || exploration.reach(state, &self.relaxation.acceptance, self.control)?)
+        if self.product.is_goal(state) {
+            Ok(true)
+        } else if self.dead_ends.contains(self.product, state, self.control)? {
+            Ok(false)
+        } else if self.end_check.is_deferred {
+            self.end_check.was_skipped.store(true, Relaxed);
+            Ok(true)
+        } else {
+            exploration.reach(state, &self.relaxation.acceptance, self.control)
+        }
     }
 }

@@ -97,6 +97,8 @@ fn the_width_search_resumes_finds_plans_and_exhausts() {
             leg: None,
             attempt: 0,
             parking,
+            dead_ends: &Default::default(),
+            end_check: &Default::default(),
             control: &control,
         };
         let mut search = Width::new(&whole, &mut Exploration::new(product, relaxation)).unwrap();

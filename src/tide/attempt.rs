@@ -7,9 +7,13 @@ use crate::base::bits::Word;
 use crate::base::control::Control;
 use crate::base::error::{Error, Result};
 use crate::search::{
-    Answer, Case, Exploration, Leg, Parking, Planner, Relaxation, Subproblem, Transition,
+    Answer, Case, EndCheck, Exploration, Leg, Parking, Planner, Prover, Relaxation, Subproblem,
+    Transition,
 };
 use crate::task::ActionId;
+
+/// A subproblem of one step gets this part of the patience of a search.
+const SINGLE_STEP_SHARE: u64 = 8;
 
 /// What all subproblems of a run share.
 #[derive(Clone, Copy)]
@@ -17,6 +21,7 @@ pub struct Context<'a> {
     pub product: &'a Product<'a>,
     pub relaxation: &'a Relaxation,
     pub planner: &'a dyn Planner,
+    pub prover: &'a Prover,
 }
 
 /// A subproblem that can be sent to another thread.
@@ -25,10 +30,16 @@ pub struct Job {
     pub leg: Option<Leg>,
     pub attempt: u32,
     pub parking: Arc<Parking>,
+    pub end_check: EndCheck,
 }
 
 pub enum Outcome {
-    Reached { subplan: Vec<ActionId>, end: Vec<Word> },
+    Reached {
+        subplan: Vec<ActionId>,
+        end: Vec<Word>,
+        /// Whether the planner has taken on trust that the rest of the goal is within reach.
+        is_unchecked: bool,
+    },
     Unsolvable,
     Suspended,
     Unknown,
@@ -48,7 +59,13 @@ impl Outcome {
 impl Job {
     /// The search of the product from `start`.
     pub fn whole(start: &[Word]) -> Self {
-        Self { start: start.to_vec(), leg: None, attempt: 0, parking: Arc::default() }
+        Self {
+            start: start.to_vec(),
+            leg: None,
+            attempt: 0,
+            parking: Arc::default(),
+            end_check: EndCheck::default(),
+        }
     }
 
     pub fn subproblem<'a>(&'a self, context: Context<'a>, control: &'a Control) -> Subproblem<'a> {
@@ -60,6 +77,8 @@ impl Job {
             leg: self.leg,
             attempt: self.attempt,
             parking: &self.parking,
+            dead_ends: &context.prover.dead_ends,
+            end_check: &self.end_check,
             control,
         }
     }
@@ -80,7 +99,7 @@ impl Job {
                 };
                 let (steps, end) = subproblem.replay(&subplan).ok_or_else(invalid)?;
                 subplan.truncate(steps);
-                Outcome::Reached { subplan, end }
+                Outcome::Reached { subplan, end, is_unchecked: self.end_check.was_skipped() }
             }
             Answer::Unsolvable => Outcome::Unsolvable,
             Answer::Suspended => Outcome::Suspended,
@@ -96,7 +115,7 @@ fn single_step(subproblem: &Subproblem<'_>) -> Result<Answer> {
     let (mut exploration, target) = (Exploration::new(product, relaxation), &relaxation.acceptance);
     let (mut actions, mut state, mut best) = (Vec::new(), Vec::new(), None);
     subproblem.expand(start, &mut actions)?;
-    let end = control.work() + subproblem.patience() / 8;
+    let end = control.work() + subproblem.patience() / SINGLE_STEP_SHARE;
     for action in actions {
         if subproblem.step(start, action, &mut state) == Transition::Goal
             && let Some(distance) = exploration.evaluate(&state, target, control)?

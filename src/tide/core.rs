@@ -4,22 +4,26 @@
 use std::sync::OnceLock;
 use std::time::Instant;
 
-use super::attempt::Context;
+use super::attempt::{Context, Job};
 use super::engine::Engine;
 use super::improve::Improver;
+use super::optimum::Optimum;
 use super::reach::Reach;
 use super::record::{Found, Record, Verdict};
-use super::settings::{Quality, Settings};
+use super::settings::{Quality, Settings, Strategy};
+use super::story;
 use crate::automaton::{PartialState, Product};
 use crate::base::bits::Word;
 use crate::base::control::Control;
 use crate::base::error::{Error, Result};
-use crate::search::Relaxation;
+use crate::pddl::Cost;
+use crate::search::{Answer, Native, Proof, Prover, Relaxation};
 use crate::task::ActionId;
 
-/// A planning run counts each call of a subprocess as this many times its unseen work when it
-/// decides how long to shorten, since a call takes far longer than an embedded search.
-const CALL_WEIGHT: u64 = 6;
+/// Finding out why there is no plan may take this much work, and as much to make the reason small.
+const REASON_WORK: u64 = 2_000_000;
+/// Where a cheapest plan is wanted, the search for any plan is this many rounds ahead of A*.
+const HEAD_START: u32 = 3;
 
 /// A product, and what has been learnt about it.
 pub struct Core<'t> {
@@ -27,6 +31,7 @@ pub struct Core<'t> {
     engine: Engine,
     settings: Settings,
     relaxation: OnceLock<Relaxation>,
+    prover: Prover,
 }
 
 impl<'t> Core<'t> {
@@ -36,6 +41,7 @@ impl<'t> Core<'t> {
             engine: engine.clone(),
             settings: settings.clone(),
             relaxation: OnceLock::new(),
+            prover: Prover::default(),
         }
     }
 
@@ -76,6 +82,7 @@ impl<'t> Core<'t> {
             product: &self.product,
             relaxation,
             planner: self.engine.planner(self.settings.quality),
+            prover: &self.prover,
         })
     }
 
@@ -93,39 +100,137 @@ impl<'t> Core<'t> {
         record: &mut Record,
         on_plan: &mut dyn FnMut(&Found) -> Result<()>,
     ) -> Result<Verdict> {
-        let Self { product, settings, engine, .. } = self;
-        if let (Quality::Optimal, Some(doubt)) = (settings.quality, product.cost_doubt()) {
-            return Err(no_optimum(doubt));
-        }
-        if product.is_goal(start) {
+        self.check_metric()?;
+        let product = &self.product;
+        if product.is_goal(start) && product.stop_cost(start) == product.lost_cost(start) {
+            let (optimal, lower_bound) = (product.cost_doubt().is_none(), product.stop_cost(start));
             return Ok(Verdict::Solved(Found {
-                optimal: product.cost_doubt().is_none(),
-                ..Found::empty(settings)
+                optimal,
+                lower_bound,
+                ..Found::empty(&self.settings)
             }));
         }
-        let mut found = match self.reach(start, control)?.resume(u64::MAX, record)? {
-            Verdict::Solved(found) => found,
-            verdict => return Ok(verdict),
-        };
-        let (context, started) = (self.context(control)?, Instant::now());
-        let effort = control.work()
-            + record.subproblems * CALL_WEIGHT * engine.unseen_work(context.relaxation);
-        let mut improver = Improver { context, start, control, found: &mut found };
-        let improved = match (settings.quality, engine) {
-            (Quality::First, _) => Ok(()),
-            (Quality::Shortened, _) => improver.shorten(effort),
-            (Quality::Anytime, Engine::Embedded(_)) => improver.anytime(effort, on_plan),
-            (Quality::Anytime, Engine::External { optimal, .. }) => {
-                improver.anytime_with(optimal.as_deref(), effort, on_plan)
+        let (context, whole) = (self.context(control)?, Job::whole(start));
+        let mut optimum = None;
+        let verdict = match (self.settings.quality, &self.engine) {
+            (Quality::Optimal, Engine::Embedded(_)) => {
+                let optimum =
+                    optimum.insert(Optimum::new(context, whole.subproblem(context, control)));
+                self.bracket(optimum, start, control, record)?
             }
-            (Quality::Optimal, _) => product.check_exact(control).map(|()| found.optimal = true),
+            (quality, _) => match self.reach(start, control)?.resume(u64::MAX, record)? {
+                // An optimal subprocess knows nothing of preferences.
+                Verdict::Solved(found) => Verdict::Solved(Found {
+                    optimal: quality == Quality::Optimal && product.soft.is_empty(),
+                    ..found
+                }),
+                verdict => verdict,
+            },
+        };
+        let Verdict::Solved(found) = verdict else { return Ok(verdict) };
+        let improver = Improver { context, engine: &self.engine, whole: &whole, control, found };
+        self.finish(improver, optimum, record, on_plan).map(Verdict::Solved)
+    }
+
+    /// Makes a plan from `start` as cheap as the settings ask.
+    pub fn improve(
+        &self,
+        start: &[Word],
+        found: Found,
+        control: &Control,
+        record: &mut Record,
+        on_plan: &mut dyn FnMut(&Found) -> Result<()>,
+    ) -> Result<Found> {
+        self.check_metric()?;
+        let (context, whole) = (self.context(control)?, &Job::whole(start));
+        let found = Found { optimal: false, lower_bound: 0, ..found };
+        let improver = Improver { context, engine: &self.engine, whole, control, found };
+        self.finish(improver, None, record, on_plan)
+    }
+
+    /// What the verdict rests on that `start` has no plan. It takes little time, and fails never.
+    pub fn why(&self, start: &[Word], control: &Control) -> Proof {
+        let allowance = control.tuned("reason", REASON_WORK, 20_000);
+        (self.prover.why(&self.product, start, allowance, control)).unwrap_or_else(|| {
+            self.context(control)
+                .and_then(|context| story::refutation(context, start, control))
+                .unwrap_or_default()
+        })
+    }
+
+    /// Looks for any plan, which will bound A* from above, and lets A* have turns meanwhile.
+    fn bracket(
+        &self,
+        optimum: &mut Optimum<'_>,
+        start: &[Word],
+        control: &Control,
+        record: &mut Record,
+    ) -> Result<Verdict> {
+        let context = Context { planner: &Native, ..self.context(control)? };
+        let settings =
+            Settings { quality: Quality::First, strategy: Strategy::Auto, ..self.settings.clone() };
+        let (mut reach, mut round) =
+            (Reach::new(context, &self.engine, &settings, start, control)?, 0);
+        loop {
+            let lead = control.tuned("head start", HEAD_START, 0);
+            match reach.resume(context.relaxation.patience(round + lead), record)? {
+                Verdict::Solved(found) => {
+                    return Ok(Verdict::Solved(Found { optimal: false, ..found }));
+                }
+                Verdict::Unsolvable => return Ok(Verdict::Unsolvable),
+                Verdict::Suspended | Verdict::Unknown => control.mark("A* without a bound"),
+            }
+            match optimum.run(Cost::MAX, context.relaxation.patience(round + lead))? {
+                Answer::Plan(plan) => {
+                    return Ok(Verdict::Solved(Found {
+                        optimal: true,
+                        ..Found::whole(plan, "astar")
+                    }));
+                }
+                Answer::Unsolvable => {
+                    return self.product.check_exact(control).map(|()| Verdict::Unsolvable);
+                }
+                Answer::Suspended | Answer::Unknown => round += 1,
+            }
+        }
+    }
+
+    fn finish<'a>(
+        &self,
+        mut improver: Improver<'a>,
+        optimum: Option<Optimum<'a>>,
+        record: &mut Record,
+        on_plan: &mut dyn FnMut(&Found) -> Result<()>,
+    ) -> Result<Found> {
+        let (&Improver { context, control, whole, .. }, started) = (&improver, Instant::now());
+        let effort = control.work() + self.engine.call_work(context.relaxation, record.subproblems);
+        let improved = match self.settings.quality {
+            Quality::First => Ok(()),
+            Quality::Shortened => improver.shorten(effort),
+            Quality::Anytime => improver.anytime(effort, on_plan),
+            Quality::Optimal => improver.optimize(optimum, effort),
         };
         record.improving += started.elapsed();
-        found.optimal &= product.cost_doubt().is_none();
-        match (improved, product.cost_doubt()) {
-            (Err(error), _) if !error.is_interrupt() => Err(error),
-            (_, Some(doubt)) if settings.quality == Quality::Optimal => Err(no_optimum(doubt)),
-            _ => Ok(Verdict::Solved(found)),
+        // A plan in hand is not lost to a limit, unless only a cheapest one will do.
+        if let Err(error) = improved
+            && (!error.is_interrupt() || self.settings.quality == Quality::Optimal)
+        {
+            return Err(error);
+        }
+        self.check_metric()?;
+        let mut found = improver.found;
+        if self.product.cost_doubt().is_some() {
+            (found.optimal, found.lower_bound) = (false, 0);
+        } else if found.optimal {
+            found.lower_bound = self.product.cost(&whole.start, &found.plan);
+        }
+        Ok(found)
+    }
+
+    fn check_metric(&self) -> Result<()> {
+        match (self.settings.quality, self.product.cost_doubt()) {
+            (Quality::Optimal, Some(doubt)) => Err(no_optimum(doubt)),
+            _ => Ok(()),
         }
     }
 }

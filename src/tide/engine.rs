@@ -10,6 +10,11 @@ const EXTERNAL_JOBS: u64 = 3;
 /// From this attempt on, a subprocess has no time limit of its own.
 const UNLIMITED_ATTEMPT: u32 = 30;
 
+/// A turn of a subprocess that stalls takes seconds, like an embedded one this many rounds later.
+const STALL_ROUNDS: u32 = 3;
+/// A call takes this many times as long as the unseen work that it counts as in a turn.
+const CALL_WEIGHT: u64 = 6;
+
 #[derive(Clone)]
 pub enum Engine {
     /// Its work is counted, and the embedded A* stands in for it where plans are to be cheapest.
@@ -35,6 +40,21 @@ impl Engine {
         match self {
             Self::Embedded(_) => 0,
             Self::External { .. } => relaxation.patience(1).div_ceil(EXTERNAL_JOBS),
+        }
+    }
+
+    /// The work that these calls are worth in time, beyond what they count themselves.
+    pub(super) fn call_work(&self, relaxation: &Relaxation, calls: u64) -> u64 {
+        calls * CALL_WEIGHT * self.unseen_work(relaxation)
+    }
+
+    /// The same for a turn that ended without an answer.
+    pub(super) fn stall_work(&self, relaxation: &Relaxation, round: u32) -> u64 {
+        match self {
+            Self::Embedded(_) => 0,
+            Self::External { .. } => {
+                relaxation.patience(round.min(UNLIMITED_ATTEMPT) + STALL_ROUNDS)
+            }
         }
     }
 

@@ -4,6 +4,7 @@ use std::sync::mpsc;
 use std::thread;
 
 use super::attempt::{Context, Job, Outcome};
+use super::race::CancelOnDrop;
 use super::record::{Found, Record};
 use super::traces::TraceLoop;
 use crate::base::control::{Cancel, Control};
@@ -58,23 +59,14 @@ pub fn take_turn(
         return side_by_side(traces, context, jobs, meter, record, control);
     }
     while meter.has_room() {
-        let before = control.work();
+        let before = traces.work(control);
         let Some((cursor, job)) = traces.next_job(record)? else { return Ok(Turn::Exhausted) };
         if let Some(found) = traces.finish(cursor, job.run(context, control)?, record)? {
             return Ok(Turn::Solved(found));
         }
-        meter.add(control.work() - before, traces);
+        meter.add(traces.work(control) - before, traces);
     }
     Ok(Turn::Paused)
-}
-
-/// Raises the flag when dropped, so that the losers stop however the turn ends.
-struct CancelOnDrop(Cancel);
-
-impl Drop for CancelOnDrop {
-    fn drop(&mut self) {
-        self.0.cancel();
-    }
 }
 
 fn side_by_side(

@@ -1,27 +1,48 @@
-//! One question to the core: traces and the product search take turns, with doubling allowances.
+//! One question to the core. Traces, the prover and the product search take turns, with doubling
+//! allowances. With several jobs they run side by side once the traces have stalled.
 
-use super::attempt::{Context, Job, Outcome};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Mutex, PoisonError};
+use std::thread;
+use std::time::{Duration, Instant};
+
+use super::attempt::{Context, Job};
 use super::engine::Engine;
-use super::jobs::{Meter, Turn, take_turn};
+use super::race::race;
 use super::record::{Found, Method, Record, Verdict};
 use super::settings::{Quality, Settings, Strategy};
 use super::traces::TraceLoop;
+use super::turns::{Arena, Proving, Traces, Whole};
 use crate::base::bits::Word;
-use crate::base::control::{Control, Phase};
+use crate::base::control::Control;
 use crate::base::error::Result;
+
+/// On a thread of its own, the prover's turn is its share of the patience of this attempt.
+const SPARE_ATTEMPT: u32 = 2;
+/// Before a question is given up, it gets its share of the patience of this attempt.
+const LAST_ATTEMPT: u32 = 7;
+/// A subprocess counts no work, so one that runs alone has stalled once it has taken this long.
+const SUBPROCESS_PATIENCE: Duration = Duration::from_millis(500);
+const POLL: Duration = Duration::from_millis(1);
 
 /// A search that can be suspended and taken up again.
 pub struct Reach<'a> {
-    context: Context<'a>,
-    engine: &'a Engine,
-    settings: &'a Settings,
-    control: &'a Control,
-    /// Each is `None` once it has nothing left to try.
-    traces: Option<TraceLoop<'a>>,
-    whole: Option<Job>,
-    round: u32,
+    arena: Arena<'a>,
+    jobs: usize,
+    traces: Traces<'a>,
+    whole: Whole,
+    proving: Proving,
     /// The answer, if it needs no search.
     settled: Option<Verdict>,
+}
+
+/// Returns from the function unless the verdict leaves the question open.
+macro_rules! unless_answered {
+    ($turn:expr) => {
+        if let verdict @ (Verdict::Solved(_) | Verdict::Unsolvable) = $turn? {
+            return Ok(verdict);
+        }
+    };
 }
 
 impl<'a> Reach<'a> {
@@ -38,22 +59,23 @@ impl<'a> Reach<'a> {
             settings.strategy
         };
         let mut reach = Self {
-            context,
-            engine,
-            settings,
-            control,
-            traces: None,
-            whole: None,
-            round: 0,
+            arena: Arena { context, engine, control },
+            jobs: settings.jobs,
+            traces: Traces { traces: None, round: 0 },
+            whole: Whole { job: None, round: 0 },
+            proving: Proving::new(None),
             settled: None,
         };
         if context.product.is_goal(start) {
             reach.settled = Some(Verdict::Solved(Found::empty(settings)));
         } else if let Some(mut traces) = TraceLoop::start(context, start, settings, control)? {
-            reach.whole = (strategy != Strategy::Traces).then(|| Job::whole(start));
+            if strategy != Strategy::Traces {
+                reach.whole.job = Some(Job::whole(start));
+                reach.proving = Proving::new(Some(start));
+            }
             if strategy != Strategy::Product {
                 traces.begin();
-                reach.traces = Some(traces);
+                reach.traces.traces = Some(traces);
             }
         } else {
             control.narrate(|| "the goal is out of reach even when deletes are ignored".into());
@@ -65,72 +87,99 @@ impl<'a> Reach<'a> {
     /// Goes on for at least one round, and starts no other once it has done `allowance` work.
     /// A plan has been replayed on the product, but not yet validated.
     pub fn resume(&mut self, allowance: u64, record: &mut Record) -> Result<Verdict> {
-        let end = self.control.work().saturating_add(allowance);
+        let Arena { context, control, .. } = self.arena;
+        let end = control.work().saturating_add(allowance);
         loop {
-            match self.settled.take().map_or_else(|| self.take_turns(record), Ok)? {
-                Verdict::Suspended if self.control.work() < end => {}
+            match self.settled.take().map_or_else(|| self.round(end, record), Ok)? {
+                Verdict::Suspended if control.work() < end => {}
                 Verdict::Unsolvable => {
-                    return self
-                        .context
-                        .product
-                        .check_exact(self.control)
-                        .map(|()| Verdict::Unsolvable);
+                    return context.product.check_exact(control).map(|()| Verdict::Unsolvable);
                 }
-                Verdict::Unknown => return self.control.check().map(|()| Verdict::Unknown),
+                Verdict::Unknown => return control.check().map(|()| Verdict::Unknown),
                 verdict => return Ok(verdict),
             }
         }
     }
 
-    fn take_turns(&mut self, record: &mut Record) -> Result<Verdict> {
-        if let Some(found) = self.follow_traces(record)? {
-            return Ok(Verdict::Solved(found));
+    fn round(&mut self, end: u64, record: &mut Record) -> Result<Verdict> {
+        let arena @ Arena { context, engine, control } = self.arena;
+        let began = control.work();
+        let stalled =
+            |began, round| control.work() - began + engine.stall_work(context.relaxation, round);
+        if self.traces.is_active() {
+            unless_answered!(self.traces.turn(arena, self.jobs, record));
+            unless_answered!(self.proving.turn(arena, stalled(began, self.traces.round)));
         }
-        let verdict = self.search_product(record)?;
-        self.round = self.round.saturating_add(1);
-        Ok(match verdict {
-            Verdict::Unknown if self.traces.is_some() => Verdict::Suspended,
-            verdict => verdict,
-        })
+        self.whole.announce(record);
+        let is_solitary = !self.traces.is_active();
+        let has_idle_thread = self.jobs > 1 || is_solitary && engine.solitary_attempt() > 0;
+        if self.whole.is_active() && has_idle_thread {
+            unless_answered!(self.side_by_side(end, record));
+        } else if self.whole.is_active() {
+            let began = control.work();
+            unless_answered!(self.whole.turn(arena, is_solitary));
+            unless_answered!(self.proving.turn(arena, stalled(began, self.whole.round)));
+        }
+        if self.traces.is_active() || self.whole.is_active() {
+            return Ok(Verdict::Suspended);
+        }
+        unless_answered!(self.proving.turn(arena, context.relaxation.patience(LAST_ATTEMPT)));
+        Ok(Verdict::Unknown)
     }
 
-    fn follow_traces(&mut self, record: &mut Record) -> Result<Option<Found>> {
-        let Self { context, settings, control, .. } = *self;
-        let Some(traces) = &mut self.traces else { return Ok(None) };
-        control.enter(Phase::Traces);
-        // Twice what one search gets: for the one that is resumed, and for other traces.
-        let allowance = context.relaxation.patience(self.round + 1);
-        let meter = Meter::new(allowance, self.engine.unseen_work(context.relaxation));
-        match take_turn(traces, context, settings.jobs, meter, record, control)? {
-            Turn::Solved(found) => return Ok(Some(found)),
-            Turn::Paused => _ = traces.resume_suspended(),
-            Turn::Exhausted if traces.resume_suspended() => {}
-            Turn::Exhausted => self.traces = None,
-        }
-        Ok(None)
-    }
-
-    fn search_product(&mut self, record: &mut Record) -> Result<Verdict> {
-        let Self { context, control, .. } = *self;
-        let Some(whole) = &mut self.whole else { return Ok(Verdict::Unknown) };
-        control.enter(Phase::Product);
-        control.narrate(|| "searching the product of domain and automaton".into());
-        record.subproblems += u64::from(self.round == 0);
-        whole.attempt =
-            self.round.max(if self.traces.is_none() { self.engine.solitary_attempt() } else { 0 });
-        let outcome = whole.run(context, control)?;
-        control.narrate(|| format!("  {}", outcome.describe()));
-        Ok(match outcome {
-            Outcome::Reached { subplan, .. } => {
-                Verdict::Solved(Found::whole(subplan, context.planner.name()))
+    /// The product search has a thread, which it shares with the prover. The traces have the
+    /// others, and leave one to the prover when they are exhausted.
+    fn side_by_side(&mut self, end: u64, record: &mut Record) -> Result<Verdict> {
+        let Self { arena, jobs, traces, whole, proving, .. } = self;
+        let (Arena { context, engine, control }, jobs) = (*arena, *jobs);
+        control.mark("side by side");
+        let allowance = end.saturating_sub(control.work());
+        let (proving, is_searching) = (Mutex::new(proving), AtomicBool::new(true));
+        let follow_traces = |control: &Control| {
+            let (arena, mut unseen) = (Arena { context, engine, control }, 0);
+            while traces.is_active() && is_searching.load(Relaxed) {
+                unless_answered!(traces.turn(arena, jobs - 1, record));
+                let stalled = engine.stall_work(context.relaxation, traces.round);
+                unseen += stalled;
+                if let Ok(mut proving) = proving.try_lock() {
+                    unless_answered!(proving.turn(arena, stalled));
+                }
+                if control.work().saturating_add(unseen) >= allowance {
+                    return Ok(Verdict::Suspended);
+                }
             }
-            Outcome::Unsolvable => Verdict::Unsolvable,
-            Outcome::Suspended => Verdict::Suspended,
-            Outcome::Unknown => {
-                self.whole = None;
-                Verdict::Unknown
+            let (mut proving, began) =
+                (proving.lock().unwrap_or_else(PoisonError::into_inner), Instant::now());
+            while proving.is_active() && is_searching.load(Relaxed) {
+                if jobs == 1 && began.elapsed() < SUBPROCESS_PATIENCE {
+                    thread::sleep(POLL);
+                } else {
+                    unless_answered!(
+                        proving.turn(arena, context.relaxation.patience(SPARE_ATTEMPT))
+                    );
+                }
+                control.check()?;
             }
-        })
+            Ok(Verdict::Suspended)
+        };
+        // With a thread to itself and no end to keep, a subprocess is never started anew.
+        let is_solitary = jobs == 1 || end == u64::MAX;
+        let search_product = |control: &Control| {
+            let (arena, mut unseen) = (Arena { context, engine, control }, 0);
+            loop {
+                let began = control.work();
+                unless_answered!(whole.turn(arena, is_solitary));
+                unseen += engine.stall_work(context.relaxation, whole.round);
+                if let Ok(mut proving) = proving.try_lock() {
+                    unless_answered!(proving.turn(arena, control.work() - began));
+                }
+                if !whole.is_active() || control.work().saturating_add(unseen) >= allowance {
+                    is_searching.store(false, Relaxed);
+                    return Ok(Verdict::Suspended);
+                }
+            }
+        };
+        race(control, follow_traces, search_product)
     }
 }
 
@@ -139,6 +188,6 @@ impl Found {
     pub(super) fn empty(settings: &Settings) -> Self {
         let method =
             if settings.strategy == Strategy::Product { Method::Product } else { Method::Traces };
-        Self { plan: Vec::new(), method, segments: Vec::new(), optimal: true }
+        Self { plan: Vec::new(), method, segments: Vec::new(), optimal: true, lower_bound: 0 }
     }
 }

@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use crate::automaton::{FactorId, StateId};
+use crate::pddl::Cost;
 use crate::task::ActionId;
 
 /// The part of the solver that found a plan or a proof.
@@ -32,6 +33,9 @@ pub struct Found {
     pub segments: Vec<Segment>,
     /// Whether it is proved that no plan is cheaper.
     pub optimal: bool,
+    /// No plan has a lower [`Product::cost`](crate::automaton::Product::cost). Zero unless the run
+    /// looked for the cheapest.
+    pub lower_bound: Cost,
 }
 
 #[derive(Clone, Debug)]
@@ -81,6 +85,12 @@ impl Found {
             steps: plan.len(),
             cached: false,
         };
-        Self { plan, method: Method::Product, segments: vec![segment], optimal: false }
+        Self {
+            plan,
+            method: Method::Product,
+            segments: vec![segment],
+            optimal: false,
+            lower_bound: 0,
+        }
     }
 }

@@ -5,7 +5,9 @@ use super::record::{Found, Method, Segment};
 use super::tree::{NodeId, Tree};
 use crate::automaton::Product;
 use crate::base::bits::Word;
-use crate::search::Leg;
+use crate::base::control::Control;
+use crate::base::error::Result;
+use crate::search::{Exploration, Leg, Proof, UNREACHED};
 
 const EDGES_SHOWN: usize = 4;
 
@@ -53,5 +55,26 @@ pub fn found(Context { product, planner, .. }: Context<'_>, tree: &Tree, end: No
         method: Method::Traces,
         segments: history.iter().map(segment).collect(),
         optimal: false,
+        lower_bound: 0,
     }
+}
+
+/// Why `start` has no plan, where no abstraction tells.
+pub fn refutation(context: Context<'_>, start: &[Word], control: &Control) -> Result<Proof> {
+    let Context { product, relaxation, .. } = context;
+    let mut exploration = Exploration::new(product, relaxation);
+    if exploration.survey(start, control)? {
+        let reason = "the search has tried every state that might lead to the goal".into();
+        return Ok(Proof { origins: Vec::new(), reason });
+    }
+    let states = product.unfinished(start).filter_map(|(id, _)| product.factors[id].explicit());
+    let edges = states.flatten().filter(|state| !state.accepting).flat_map(|state| &state.edges);
+    let mut needed = edges.flat_map(|edge| edge.goal.required());
+    let missing = needed.find(|&literal| exploration.cost_of(&literal.into()) == UNREACHED);
+    let what = missing.map_or("the goal".into(), |literal| {
+        format!("`{}`", product.task.facts.show(&literal.into()))
+    });
+    let reason =
+        format!("{what} is out of reach within the goal's rules, even when deletes are ignored");
+    Ok(Proof { origins: Vec::new(), reason })
 }

@@ -13,13 +13,18 @@ use super::tree::{NodeId, ROOT, Status, Tree};
 use crate::base::bits::Word;
 use crate::base::control::Control;
 use crate::base::error::Result;
-use crate::search::{Exploration, Leg};
+use crate::search::{EndCheck, Exploration, Leg};
 use crate::task::ActionId;
 
 /// From one node, traces start with an edge of at most this many factors.
 const MAX_FIRST_FACTORS: usize = 12;
 /// A cyclic automaton has endless traces that start with an edge that is under way.
 const MAX_WAITING: usize = 64;
+
+/// The work of selecting a trace, of ranking a queued one anew, and of ordering a factor's edges.
+const SELECTION_WORK: usize = 5_000;
+const RERANKING_WORK: usize = 200;
+const CHOICE_WORK: usize = 100;
 
 /// A trace being realized: the node that it has got to, and the edges still to take.
 pub struct Cursor {
@@ -47,6 +52,8 @@ pub struct TraceLoop<'a> {
     waiting: Vec<Cursor>,
     suspended: Vec<Cursor>,
     needs_reranking: bool,
+    /// Whether a subplan has led to a dead end. Until then, searches leave the check to the survey.
+    is_wary: bool,
     /// The least distance from acceptance that any node has had.
     pub closest: u64,
 }
@@ -70,10 +77,16 @@ impl<'a> TraceLoop<'a> {
             waiting: Vec::new(),
             suspended: Vec::new(),
             needs_reranking: false,
+            is_wary: false,
             closest: u64::MAX,
         };
         this.tree.insert(start, None, Vec::new());
         Ok(this.survey(ROOT)?.then_some(this))
+    }
+
+    /// The work so far, its own and that of the jobs which run under `control`.
+    pub fn work(&self, control: &Control) -> u64 {
+        control.work() + if std::ptr::eq(control, self.control) { 0 } else { self.control.work() }
     }
 
     /// Selects the first trace.
@@ -131,6 +144,7 @@ impl<'a> TraceLoop<'a> {
                 leg: Some(leg),
                 attempt: link.suspensions,
                 parking: link.parking.clone(),
+                end_check: EndCheck::new(!self.is_wary && link.suspensions == 0),
             };
             record.subproblems += 1;
             self.control.narrate(|| {
@@ -143,10 +157,10 @@ impl<'a> TraceLoop<'a> {
     /// Takes the best trace from the frozen queue.
     fn backtrack(&mut self, record: &mut Record) -> Result<Option<Cursor>> {
         if std::mem::take(&mut self.needs_reranking) {
-            self.control.charge(200 * self.selector.queued())?;
+            self.control.charge(RERANKING_WORK * self.selector.queued())?;
             self.selector.rerank(&self.tree);
         }
-        self.control.charge(5_000)?;
+        self.control.charge(SELECTION_WORK)?;
         let Some(trace) = self.selector.select(&self.tree) else { return Ok(None) };
         self.announce(&trace);
         let (node, taken) = self.tree.follow(trace.from, &trace.legs).unwrap_or((trace.from, 0));
@@ -172,7 +186,9 @@ impl<'a> TraceLoop<'a> {
     ) -> Result<Option<Found>> {
         self.release_waiting();
         match outcome {
-            Outcome::Reached { subplan, end } => self.succeed(cursor, subplan, &end, record),
+            Outcome::Reached { subplan, end, is_unchecked } => {
+                self.succeed(cursor, subplan, &end, is_unchecked, record)
+            }
             _ => {
                 self.fail(
                     cursor,
@@ -201,6 +217,7 @@ impl<'a> TraceLoop<'a> {
         cursor: Cursor,
         subplan: Vec<ActionId>,
         end: &[Word],
+        is_unchecked: bool,
         record: &mut Record,
     ) -> Result<Option<Found>> {
         self.control.narrate(|| format!("  solved, with a subplan of length {}", subplan.len()));
@@ -222,7 +239,12 @@ impl<'a> TraceLoop<'a> {
             self.go_on(cursor, node);
         } else {
             self.tree.nodes[node].is_abandoned = true;
-            if !self.seek_other_end(from, leg) {
+            if is_unchecked {
+                self.control.mark("subproblem posed again");
+                self.is_wary = true;
+                self.tree.link(from, leg).status = Status::Untried;
+                self.ready.push(cursor);
+            } else if !self.seek_other_end(from, leg) {
                 self.fail(cursor, false, "its end state is a dead end", record);
             }
         }
@@ -314,8 +336,10 @@ impl<'a> TraceLoop<'a> {
 
     /// Orders the edges from a new node by their effort in the domain. False at a dead end.
     fn survey(&mut self, id: NodeId) -> Result<bool> {
-        let (product, state) = (self.context.product, self.tree.state(id));
-        if !self.exploration.survey(state, self.control)? {
+        let (Context { product, prover, .. }, state) = (self.context, self.tree.state(id));
+        if prover.dead_ends.contains(product, state, self.control)?
+            || !self.exploration.survey(state, self.control)?
+        {
             return Ok(false);
         }
         let choices = choices(
@@ -339,7 +363,7 @@ impl<'a> TraceLoop<'a> {
             .collect();
         node.remaining = remaining;
         self.closest = self.closest.min(remaining);
-        self.control.charge(100 * (choices.len() + node.depth))?;
+        self.control.charge(CHOICE_WORK * (choices.len() + node.depth))?;
         self.control.update(|progress| {
             (progress.conjuncts_done, progress.conjuncts) = (total - choices.len(), total)
         });

@@ -6,6 +6,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use super::heuristic::Heuristic;
 use crate::automaton::Product;
 use crate::base::bits::Word;
 use crate::base::control::Control;
@@ -14,12 +15,18 @@ use crate::base::lists::Lists;
 use crate::pddl::Cost;
 use crate::search::relaxed::graph::{Graph, NodeId, OperatorId};
 use crate::search::relaxed::relaxation::{Relaxation, Target};
+use crate::search::subproblem::Subproblem;
 use crate::task::ActionId;
+
+/// The work of offering an operator's cost to its effects, and of taking a node from the queue.
+const RELAX_WORK: usize = 4;
+const POP_WORK: usize = 10;
 
 pub struct LmCut<'a> {
     product: &'a Product<'a>,
     relaxation: &'a Relaxation,
     graph: &'a Graph,
+    target: Target,
     operators_of: Lists<OperatorId>,
     full_costs: Vec<Cost>,
     costs: Vec<Cost>,
@@ -35,18 +42,30 @@ pub struct LmCut<'a> {
 }
 
 impl<'a> LmCut<'a> {
-    pub fn new(product: &'a Product<'a>, relaxation: &'a Relaxation) -> Self {
+    pub fn new(subproblem: &Subproblem<'a>) -> Self {
+        let Subproblem { product, relaxation, .. } = *subproblem;
+        Self::with_costs(product, relaxation, subproblem.target(), |action| {
+            product.task.actions[action].cost
+        })
+    }
+
+    /// Bounds what reaching the target's nodes takes of any measure that no action lessens.
+    pub fn with_costs(
+        product: &'a Product<'a>,
+        relaxation: &'a Relaxation,
+        target: Target,
+        cost: impl Fn(ActionId) -> Cost,
+    ) -> Self {
         let graph = &relaxation.graph;
         let action_of = |operator| action_of(graph, operator);
         let operators = OperatorId::all(graph.roles.len());
-        let full_costs: Vec<_> = operators
-            .clone()
-            .map(|id| action_of(id).map_or(0, |action| product.task.actions[action].cost))
-            .collect();
+        let full_costs: Vec<_> =
+            operators.clone().map(|id| action_of(id).map_or(0, &cost)).collect();
         Self {
             product,
             relaxation,
             graph,
+            target,
             operators_of: Lists::group(
                 product.task.actions.len(),
                 operators.filter_map(|id| Some((action_of(id)?.index(), id))),
@@ -64,45 +83,13 @@ impl<'a> LmCut<'a> {
         }
     }
 
-    /// A lower bound on the cost of reaching the target's nodes, or `None` at a dead end.
-    pub fn evaluate(
-        &mut self,
-        state: &[Word],
-        target: &Target,
-        control: &Control,
-    ) -> Result<Option<Cost>> {
-        let graph = self.graph;
-        self.costs.copy_from_slice(&self.full_costs);
-        self.missing
-            .iter_mut()
-            .zip(graph.preconditions.iter())
-            .for_each(|(missing, needs)| *missing = needs.len() as u32);
-        self.h_max.fill(Cost::MAX);
-        self.work = self.missing.len();
-        self.relaxation.each_true_node(self.product, state, |node| {
-            self.h_max[node] = 0;
-            self.queue.push(Reverse((0, node)));
-        });
-        graph.unconditional.iter().for_each(|&operator| self.relax(operator));
-        self.propagate(true);
-        let mut total = 0;
-        loop {
-            control.charge(std::mem::take(&mut self.work))?;
-            match target.nodes.iter().copied().max_by_key(|&node| self.h_max[node]) {
-                Some(hardest) if self.h_max[hardest] == Cost::MAX => return Ok(None),
-                Some(hardest) if self.h_max[hardest] > 0 => total += self.cut_before(hardest),
-                _ => return Ok(Some(total)),
-            }
-        }
-    }
-
     /// Offers a reached operator's effects its current cost.
     fn relax(&mut self, operator: OperatorId) {
         let needs = self.graph.preconditions.get(operator.index());
         let critical = needs.iter().copied().max_by_key(|&node| self.h_max[node]);
         self.critical[operator] = critical;
         let cost = self.costs[operator] + critical.map_or(0, |node| self.h_max[node]);
-        self.work += 4 + needs.len();
+        self.work += RELAX_WORK + needs.len();
         for &effect in self.graph.effects.get(operator.index()) {
             if cost < self.h_max[effect] {
                 self.h_max[effect] = cost;
@@ -116,7 +103,7 @@ impl<'a> LmCut<'a> {
             if cost > self.h_max[node] {
                 continue;
             }
-            self.work += 10 + self.graph.consumers.get(node.index()).len();
+            self.work += POP_WORK + self.graph.consumers.get(node.index()).len();
             for &operator in self.graph.consumers.get(node.index()) {
                 self.missing[operator] -= u32::from(is_first);
                 if self.missing[operator] == 0
@@ -168,6 +155,42 @@ impl<'a> LmCut<'a> {
         self.cut = cut;
         self.propagate(false);
         least
+    }
+}
+
+impl Heuristic for LmCut<'_> {
+    fn is_admissible(&self) -> bool {
+        true
+    }
+
+    fn is_safe(&self) -> bool {
+        true
+    }
+
+    fn evaluate(&mut self, state: &[Word], control: &Control) -> Result<Option<Cost>> {
+        let graph = self.graph;
+        self.costs.copy_from_slice(&self.full_costs);
+        self.missing
+            .iter_mut()
+            .zip(graph.preconditions.iter())
+            .for_each(|(missing, needs)| *missing = needs.len() as u32);
+        self.h_max.fill(Cost::MAX);
+        self.work = self.missing.len();
+        self.relaxation.each_true_node(self.product, state, |node| {
+            self.h_max[node] = 0;
+            self.queue.push(Reverse((0, node)));
+        });
+        graph.unconditional.iter().for_each(|&operator| self.relax(operator));
+        self.propagate(true);
+        let mut total = 0;
+        loop {
+            control.charge(std::mem::take(&mut self.work))?;
+            match self.target.nodes.iter().copied().max_by_key(|&node| self.h_max[node]) {
+                Some(hardest) if self.h_max[hardest] == Cost::MAX => return Ok(None),
+                Some(hardest) if self.h_max[hardest] > 0 => total += self.cut_before(hardest),
+                _ => return Ok(Some(total)),
+            }
+        }
     }
 }
 

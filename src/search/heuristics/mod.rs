@@ -1,6 +1,9 @@
 //! Estimates of how far a state is from the goal, and orders among states and goals.
 
+pub mod ff;
+pub mod heuristic;
 pub mod landmarks;
 pub mod lm_cut;
 pub mod novelty;
 pub mod ordering;
+pub mod saturated;

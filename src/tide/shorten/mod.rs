@@ -11,17 +11,13 @@ use crate::automaton::Product;
 use crate::base::bits::Word;
 use crate::base::control::Control;
 use crate::base::error::Result;
+use crate::search::Subproblem;
 use crate::task::ActionId;
 
 /// Improves `plan` in place with about `allowance` units of work. It is valid at every moment,
 /// so an interruption loses nothing.
-pub fn shorten(
-    product: &Product<'_>,
-    start: &[Word],
-    plan: &mut Vec<ActionId>,
-    allowance: u64,
-    control: &Control,
-) -> Result<()> {
+pub fn shorten(whole: &Subproblem<'_>, plan: &mut Vec<ActionId>, allowance: u64) -> Result<()> {
+    let Subproblem { product, start, control, .. } = *whole;
     let end = control.work().saturating_add(allowance);
     let left = || end.saturating_sub(control.work());
     // Without any neighbours, this cuts the loops.
@@ -57,6 +53,9 @@ fn eliminate_actions(
 ) -> Result<()> {
     let (mut before, mut state, mut next) = (start.to_vec(), Vec::<Word>::new(), Vec::new());
     let (mut at, mut kept) = (0, Vec::new());
+    // Otherwise fewer steps may cost more.
+    let is_plain = product.soft.is_empty()
+        && plan.iter().all(|&action| product.task.actions[action].surcharges().is_empty());
     while at < plan.len() && control.work() < end {
         state.clone_from(&before);
         kept.clear();
@@ -69,7 +68,9 @@ fn eliminate_actions(
             }
         }
         control.charge(2 * (plan.len() - at) + kept.len() * product.step_work())?;
-        if product.is_goal(&state) {
+        if product.is_goal(&state)
+            && (is_plain || product.cost(&before, &kept) <= product.cost(&before, &plan[at..]))
+        {
             plan.truncate(at);
             plan.extend(&kept);
         } else {

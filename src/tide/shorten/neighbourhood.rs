@@ -57,18 +57,18 @@ pub fn cheapest_nearby(
     let mut parents = vec![None; states.len()];
     best[0] = (0, 0);
     let mut queue = BinaryHeap::from([Reverse((best[0], 0))]);
+    let mut cheapest: Option<((u64, u32), usize)> = None;
     while let Some(Reverse((distance, node))) = queue.pop() {
         control.charge(20)?;
         if distance > best[node] {
             continue;
         }
+        if cheapest.is_some_and(|(least, _)| distance >= least) {
+            break;
+        }
         if product.is_goal(states.get(node)) {
-            let links = std::iter::successors(parents[node], |&(parent, _): &(usize, ActionId)| {
-                parents[parent]
-            });
-            let mut found: Vec<_> = links.map(|(_, action)| action).collect();
-            found.reverse();
-            return Ok(Some(found));
+            let total = (distance.0 + product.stop_cost(states.get(node)), distance.1);
+            cheapest = Some(cheapest.map_or((total, node), |known| known.min((total, node))));
         }
         for &(action, to) in arcs.get(node) {
             let (further, to) = (
@@ -81,5 +81,11 @@ pub fn cheapest_nearby(
             }
         }
     }
-    Ok(None)
+    Ok(cheapest.map(|(_, end)| {
+        let links =
+            std::iter::successors(parents[end], |&(parent, _): &(usize, ActionId)| parents[parent]);
+        let mut found: Vec<_> = links.map(|(_, action)| action).collect();
+        found.reverse();
+        found
+    }))
 }

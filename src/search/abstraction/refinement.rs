@@ -1,0 +1,209 @@
+//! Counterexample-guided refinement of many patterns at once (after Rovner, Sievers and Helmert).
+//!
+//! Each *line* starts from one seed, and grows by the flaws of its own abstract plans. The line
+//! that has taken the least work goes next, so a small proof is never held up by a large table.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use rustc_hash::FxHashSet;
+
+use super::flaws::{self, FEW_FACTS, Flaw, Kind};
+use super::pattern::Pattern;
+use super::subject::Subject;
+use super::table::{Extent, Limits, Table};
+use crate::automaton::FactorId;
+use crate::base::bits::Word;
+use crate::base::control::Control;
+use crate::base::error::Result;
+use crate::task::FactId;
+
+/// A mutex group of at most this size joins a pattern as a whole at its first flaw.
+const SMALL_GROUP: usize = 6;
+/// A seed for estimates takes the factors that read it, up to this many joint states.
+const MAX_SEED_STATES: usize = 64;
+/// For estimates, this many flaws of a seed's plan each start a line.
+const SEED_BRANCHES: usize = 4;
+/// The least work that a line gets in one turn.
+const LEAST_TURN: u64 = 20_000;
+/// The words that the unfinished tables of all lines may take together.
+const MAX_OPEN_WORDS: usize = 1 << 23;
+/// A table for dead ends is worth little more than a small one; one for estimates is worth more.
+const PROOF_LIMITS: Limits = Limits { arcs: 20_000, words: MAX_OPEN_WORDS };
+const ESTIMATE_LIMITS: Limits = Limits { arcs: 400_000, words: MAX_OPEN_WORDS / 8 };
+const SHRUNK_LIMITS: Limits = Limits { arcs: 12, words: 400 };
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Aim {
+    /// One projection without a plan.
+    Proof,
+    /// Many projections whose distances add up.
+    Estimates,
+}
+
+struct Line {
+    pattern: Pattern,
+    /// The mutex groups that have had a flaw.
+    flawed: Vec<u32>,
+    is_seed: bool,
+    table: Option<Table>,
+}
+
+pub struct Refinement {
+    aim: Aim,
+    start: Vec<Word>,
+    lines: Vec<Option<Line>>,
+    /// The work that each line and its forebears have taken, and its number.
+    queue: BinaryHeap<Reverse<(u64, usize)>>,
+    seen: FxHashSet<Pattern>,
+    open_words: usize,
+}
+
+impl Refinement {
+    pub fn new(subject: Subject<'_>, aim: Aim, start: &[Word]) -> Self {
+        let (lines, queue, seen) = Default::default();
+        let mut this = Self { aim, start: start.to_vec(), lines, queue, seen, open_words: 0 };
+        for pattern in if aim == Aim::Proof { conjuncts(subject) } else { variables(subject) } {
+            let groups = pattern.facts.iter().flat_map(|&fact| subject.groups_of(fact));
+            let flawed = groups.map(|(id, _)| id).filter(|_| aim == Aim::Proof).collect();
+            this.open(Line { pattern, flawed, is_seed: true, table: None }, 0);
+        }
+        this
+    }
+
+    pub fn is_exhausted(&self) -> bool {
+        self.queue.is_empty()
+    }
+
+    fn open(&mut self, line: Line, spent: u64) -> bool {
+        let is_new = self.seen.insert(line.pattern.clone());
+        if is_new {
+            self.queue.push(Reverse((spent, self.lines.len())));
+            self.lines.push(Some(line));
+        }
+        is_new
+    }
+
+    /// The next complete table, or `None` if the work count reaches `end` first.
+    pub fn next(
+        &mut self,
+        subject: Subject<'_>,
+        end: u64,
+        control: &Control,
+    ) -> Result<Option<Table>> {
+        let usual = if self.aim == Aim::Proof { PROOF_LIMITS } else { ESTIMATE_LIMITS };
+        let limits = control.tuned("size of a projection", usual, SHRUNK_LIMITS);
+        while control.work() < end
+            && let Some(Reverse((spent, number))) = self.queue.pop()
+            && let Some(mut line) = self.lines[number].take()
+        {
+            let began = control.work();
+            let mut table = match line.table.take() {
+                Some(table) => {
+                    self.open_words -= table.words();
+                    table
+                }
+                None => Table::new(subject, line.pattern.clone(), &self.start, control)?,
+            };
+            let turn = control.tuned("turn of a projection", LEAST_TURN.max(spent / 2), 200);
+            let limits =
+                Limits { words: limits.words.min(MAX_OPEN_WORDS - self.open_words), ..limits };
+            let extent = table.explore(limits, end.min(control.work() + turn), control)?;
+            let spent = || spent + (control.work() - began);
+            match extent {
+                Extent::Unfinished if self.open_words + table.words() <= MAX_OPEN_WORDS => {
+                    control.mark("projection suspended");
+                    self.open_words += table.words();
+                    self.lines[number] = Some(Line { table: Some(table), ..line });
+                    self.queue.push(Reverse((spent(), number)));
+                }
+                Extent::Partial if self.aim == Aim::Proof => {
+                    control.mark("projection cut short");
+                    let flaws = flaws::find(subject, &table, &self.start, control)?;
+                    self.refine(subject, &line, &flaws, spent());
+                }
+                Extent::Complete => {
+                    if !table.goals.is_empty() {
+                        let flaws = flaws::find(subject, &table, &self.start, control)?;
+                        self.refine(subject, &line, &flaws, spent());
+                    }
+                    return Ok(Some(table));
+                }
+                _ => control.mark("projection abandoned"),
+            }
+        }
+        Ok(None)
+    }
+
+    fn refine(&mut self, subject: Subject<'_>, line: &Line, flaws: &[Flaw], spent: u64) {
+        let is_wide = self.aim == Aim::Estimates && line.is_seed;
+        let mut branches = if is_wide { SEED_BRANCHES } else { 1 };
+        for flaw in flaws {
+            if branches == 0 || self.aim == Aim::Estimates && flaw.kind == Kind::Remainder {
+                return;
+            }
+            let (mut pattern, mut flawed) = (line.pattern.clone(), line.flawed.clone());
+            pattern.add(&[], flaw.factor.as_slice());
+            for &fact in flaw.facts.iter().filter(|&&fact| line.pattern.position(fact).is_none()) {
+                let whole = self.group_for(subject, fact, &line.flawed);
+                pattern.add(whole.unwrap_or(&[fact]), &[]);
+                flawed.extend(subject.groups_of(fact).map(|(id, _)| id));
+            }
+            let is_new = self.open(Line { pattern, flawed, is_seed: false, table: None }, spent);
+            branches -= usize::from(is_new || self.aim == Aim::Proof);
+        }
+    }
+
+    /// The mutex group to add in place of a single fact. One fact often does, as with a hand that
+    /// is free or not, but a road map would take a refinement for each place.
+    fn group_for<'a>(
+        &self,
+        subject: Subject<'a>,
+        fact: FactId,
+        flawed: &[u32],
+    ) -> Option<&'a [FactId]> {
+        let groups = subject
+            .groups_of(fact)
+            .filter(|(id, group)| group.len() <= SMALL_GROUP || flawed.contains(id));
+        groups.map(|(_, group)| group).min_by_key(|group| group.len())
+    }
+}
+
+/// A seed for each factor.
+fn conjuncts(subject: Subject<'_>) -> Vec<Pattern> {
+    let product = subject.product;
+    let seed = |id: FactorId| {
+        let reads = Some(subject.catalogue.reads(id)).filter(|reads| reads.len() <= FEW_FACTS);
+        Pattern { facts: reads.unwrap_or_default().to_vec(), factors: vec![id] }
+    };
+    product.factor_ids().filter(|&id| product.factors[id].explicit().is_some()).map(seed).collect()
+}
+
+/// A seed for each mutex group or lone fact that a factor reads.
+fn variables(subject: Subject<'_>) -> Vec<Pattern> {
+    let Subject { product, catalogue, .. } = subject;
+    let (mut seeds, mut seen) = (Vec::new(), FxHashSet::default());
+    for id in product.factor_ids() {
+        for fact in catalogue.reads(id) {
+            let groups = subject.groups_of(*fact).map(|(_, group)| group);
+            let alone = groups.clone().next().is_none().then_some(std::slice::from_ref(fact));
+            for facts in groups.chain(alone) {
+                if !seen.insert((facts.as_ptr(), id)) {
+                    continue;
+                }
+                let mut pattern = Pattern::default();
+                pattern.add(facts, &[id]);
+                let mut states = product.factors[id].state_count();
+                for &reader in facts.iter().flat_map(|&fact| catalogue.readers(fact)) {
+                    let joint = states * product.factors[reader].state_count();
+                    if joint <= MAX_SEED_STATES && !pattern.has_factor(reader) {
+                        pattern.add(&[], &[reader]);
+                        states = joint;
+                    }
+                }
+                seeds.push(pattern);
+            }
+        }
+    }
+    seeds
+}
