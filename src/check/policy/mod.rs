@@ -14,6 +14,8 @@ mod read;
 mod tableau;
 mod violation;
 
+#[cfg(test)]
+pub use controller::condition;
 pub use controller::{Branch, Controller, ControllerNode, Kind};
 use failure::Replay;
 pub use failure::{Failure, outcome_in_words};

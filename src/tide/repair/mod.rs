@@ -18,6 +18,8 @@ use crate::task::{ActionId, Expr};
 const BLIND_STATES: usize = 200;
 /// The states that a directed search evaluates without getting closer.
 const DIRECTED_STATES: usize = 60;
+/// What a step with several outcomes counts, as each of the others will need a repair in turn.
+const RISKY_STEP: u32 = 2;
 
 /// Tells the states in which a repair may end, besides acceptance.
 pub type IsHaven<'h> = dyn Fn(&[Word]) -> bool + 'h;
@@ -26,7 +28,7 @@ pub type IsHaven<'h> = dyn Fn(&[Word]) -> bool + 'h;
 type Guide<'g> = dyn FnMut(&[Word], &[ActionId], &mut Vec<bool>) -> Result<Option<u32>> + 'g;
 
 impl Core<'_> {
-    /// A shortest plan to a haven, if one is very near. Failure proves nothing.
+    /// A cheapest plan to a haven, if one is very near. Failure proves nothing.
     pub fn mend(
         &self,
         start: &[Word],
@@ -84,7 +86,7 @@ fn search(
 ) -> Result<Option<Vec<ActionId>>> {
     let (mut states, mut parents) = (Interner::default(), vec![None]);
     let (mut queue, mut actions, mut preferred) = (BinaryHeap::new(), Vec::new(), Vec::new());
-    let (mut state, mut best, mut last_progress) = (start.to_vec(), u32::MAX, 0);
+    let (mut state, mut cost, mut best, mut last_progress) = (start.to_vec(), 0, u32::MAX, 0);
     states.intern(start);
     for number in 0.. {
         control.count_state();
@@ -95,21 +97,21 @@ fn search(
             if distance < best {
                 (best, last_progress) = (distance, number);
             }
-            // Until the actions run out, a blind search needs no more of them than it will try.
-            if !preferred.is_empty() || queue.len() <= 2 * patience {
-                queue.extend(actions.iter().enumerate().map(|(at, &action)| {
-                    Reverse((preferred.get(at) != Some(&true), distance, number, action))
-                }));
-            }
+            queue.extend(actions.iter().enumerate().map(|(at, &action)| {
+                let is_risky = product.task.outcomes(action).nth(1).is_some();
+                let cost = cost + if is_risky { RISKY_STEP } else { 1 };
+                Reverse((preferred.get(at) != Some(&true), distance, cost, number, action))
+            }));
         }
         if number - last_progress >= patience {
             break;
         }
         let step = loop {
-            let Some(Reverse((.., parent, action))) = queue.pop() else { return Ok(None) };
+            let Some(Reverse((.., total, parent, action))) = queue.pop() else { return Ok(None) };
             control.charge(product.step_work())?;
             if product.successor(states.get(parent), action, &mut state) && states.intern(&state).1
             {
+                cost = total;
                 break (parent, action);
             }
         };
