@@ -3,16 +3,18 @@
 use super::options::Options;
 use crate::base::error::{Error, Result};
 use crate::pddl::Model;
+use crate::preferences;
 use crate::tide::Quality;
 
 const OUTCOMES: &str = "actions with several outcomes (`oneof`)";
 const FOREVER: &str = "`--forever`";
 const PREFERENCES: &str = "preferences";
 
+pub fn refuse(one: &str, other: &str) -> Error {
+    Error::unsupported(format!("{one} cannot be used together with {other}"))
+}
+
 pub fn check(model: &Model, options: &Options) -> Result<()> {
-    let refuse = |one: &str, other: &str| {
-        Error::unsupported(format!("{one} cannot be used together with {other}"))
-    };
     let answer = match (model.is_nondeterministic(), options.forever) {
         (true, true) => return Err(refuse(FOREVER, OUTCOMES)),
         (false, true) if options.strong => return Err(refuse("`--strong`", FOREVER)),
@@ -23,9 +25,9 @@ pub fn check(model: &Model, options: &Options) -> Result<()> {
     match options.settings.quality {
         Quality::Optimal => Err(refuse("`--optimal`", answer)),
         Quality::Anytime => Err(refuse("`--anytime`", answer)),
-        _ if model.has_preferences() => {
-            Err(refuse(PREFERENCES, answer).help("`--ignore-preferences` drops those of the task"))
-        }
+        _ if preferences::has_any(model) => Err(refuse(PREFERENCES, answer).help(
+            "`--prefer` and `--soft-goal` add some; `--ignore-preferences` drops those of the task",
+        )),
         _ if answer == OUTCOMES && options.is_external() => {
             Err(refuse("an external planner (`--planner`)", answer)
                 .help("`compile` writes the task for a planner that reads `oneof`"))

@@ -1,5 +1,6 @@
 //! Goals as users hold them.
 
+use std::convert::Infallible;
 use std::sync::Arc;
 
 use super::task::Task;
@@ -7,6 +8,7 @@ use crate::base::error::Result;
 use crate::base::source::Source;
 use crate::logic::{self, AtomMap};
 use crate::pddl::{Model, Sourced};
+use crate::preferences;
 
 /// What a plan for one task has to satisfy, that task's `:constraints` included, and the
 /// preferences that it should.
@@ -42,5 +44,45 @@ impl Task {
             task,
             goal: logic::Goal::new(&self.model, replacement)?,
         })
+    }
+}
+
+impl Goal {
+    /// With one more preference, which adds `weight` to the metric if it is given up. As `--prefer`.
+    pub fn prefer(&self, weight: f64, formula: &str) -> Result<Self> {
+        let source = Source::new("preference", &format!("{weight}: {formula}"))?;
+        self.rewritten(|model, _| {
+            preferences::prefer(model, &source, &AtomMap::default()).map(drop)
+        })
+    }
+
+    /// With each conjunct a preference of weight 1; `:constraints` stay hard. As `--soft-goal`.
+    #[must_use]
+    pub fn soft(&self) -> Self {
+        let Ok(goal) = self.rewritten::<Infallible>(|model, goal| {
+            preferences::soften(model, goal);
+            Ok(())
+        });
+        goal
+    }
+
+    /// Without any preference. As `--ignore-preferences`.
+    #[must_use]
+    pub fn without_preferences(&self) -> Self {
+        let Ok(goal) = self.rewritten::<Infallible>(|model, _| {
+            preferences::ignore(model);
+            Ok(())
+        });
+        goal
+    }
+
+    /// Preferences belong to the model, and another model needs a grounding of its own.
+    pub(crate) fn rewritten<E>(
+        &self,
+        change: impl FnOnce(&mut Model, &mut logic::Goal) -> Result<(), E>,
+    ) -> Result<Self, E> {
+        let (mut model, mut goal) = (Model::clone(&self.task.model), self.goal.clone());
+        change(&mut model, &mut goal)?;
+        Ok(Self { origin: self.origin.clone(), task: Task::of(model), goal })
     }
 }

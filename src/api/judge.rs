@@ -7,6 +7,7 @@ use super::options::Options;
 use crate::base::control::Control;
 use crate::base::error::{Error, Result};
 use crate::base::source::Source;
+use crate::check::policy::{self, Failure, Judgement, Kind};
 use crate::check::read::{PlanFile, read_plan};
 use crate::check::score::Score;
 use crate::check::validate::needs_policy;
@@ -15,10 +16,22 @@ use crate::diagnosis::{Diagnosis, diagnose};
 use crate::logic::Goal;
 use crate::mission::History;
 use crate::pddl::{Cost, Snapshot};
+use crate::preferences;
 
 pub enum Finding {
-    Plan { cost: Cost, score: Score },
+    Plan {
+        cost: Cost,
+        score: Score,
+    },
+    Policy {
+        kind: Kind,
+        nodes: usize,
+    },
     Invalid(Diagnosis),
+    /// A policy that is not valid.
+    Failing(Failure),
+    /// A policy whose proof could not be finished, for this reason.
+    Undecided(String),
 }
 
 pub struct Judged {
@@ -44,6 +57,10 @@ pub fn judge(
             model,
             &Options { forever: options.forever, strong: options.strong, ..Options::new() },
         )?;
+        if policy::is_policy(source) {
+            let finding = policy(world, goal, source, options)?;
+            return Ok(Judged { finding, steps: None, warnings: Vec::new() });
+        }
         if model.is_nondeterministic() {
             return Err(needs_policy("actions have"));
         }
@@ -74,5 +91,28 @@ fn plan(
             Finding::Invalid(diagnose(world, statics, goal, &fault, next)?)
         }
         None => Finding::Plan { cost: world.cost_since(first), score: world.score()? },
+    })
+}
+
+fn policy(
+    world: &World<'_>,
+    goal: &Goal,
+    source: &Arc<Source>,
+    options: &Options,
+) -> Result<Finding> {
+    if options.forever || preferences::has_any(world.model) {
+        let other = if options.forever { "`--forever`" } else { "preferences" };
+        return Err(features::refuse("a policy", other));
+    }
+    let mut controller = policy::read(source, world.model)?;
+    if options.strong {
+        controller.kind = Kind::Strong;
+    }
+    Ok(match policy::prove(&controller, controller.start, world, goal)? {
+        Judgement::Valid => {
+            Finding::Policy { kind: controller.kind, nodes: controller.nodes.len() }
+        }
+        Judgement::Invalid(failure) => Finding::Failing(failure),
+        Judgement::Undecided(reason) => Finding::Undecided(reason),
     })
 }

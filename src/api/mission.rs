@@ -125,12 +125,17 @@ impl Mission {
             Entry::Step(step) => {
                 let meant = self.guide.as_ref().and_then(|guide| guide.schema_of(step));
                 history.step(step, meant, control)?;
-                self.guide.iter_mut().for_each(|guide| guide.step(step));
+                let follow = |guide: &mut Guide| {
+                    history.with_world(control, |world| guide.step(step, world))
+                };
+                self.guide.iter_mut().try_for_each(follow)?;
             }
             Entry::Observation(seen) => {
-                let is_news = history.is_news(seen);
-                history.observe(seen, control)?;
-                self.guide.iter_mut().filter(|_| is_news).for_each(Guide::disturb);
+                let surprise = history.observe(seen, control)?;
+                let follow = |guide: &mut Guide| {
+                    history.with_world(control, |world| guide.observe(surprise, world))
+                };
+                self.guide.iter_mut().try_for_each(follow)?;
             }
         }
         self.watch.update(&self.goal.task.model, history.chronicle(), control)?;

@@ -15,7 +15,7 @@ use crate::tide::{FailedTrace, Found};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Status {
-    /// There is a plan, and it has been validated.
+    /// There is a plan or a policy, and it has been validated.
     Solved,
     /// It is proved that there is no plan.
     Unsolvable,
@@ -223,7 +223,7 @@ pub struct Stats {
 pub struct Outcome {
     /// How the run ended.
     pub status: Status,
-    /// The plan, exactly if the status is [`Status::Solved`].
+    /// The plan, exactly if the status is [`Status::Solved`] and actions have one outcome each.
     pub plan: Option<Plan>,
     /// In place of a plan, if actions have several outcomes.
     pub policy: Option<Policy>,

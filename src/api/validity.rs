@@ -67,6 +67,11 @@ impl Task {
                 let metric = score.metric.as_ref().map(number::to_float);
                 Validity::Valid { cost, metric, violated: violations(&score) }
             }
+            Finding::Policy { .. } => {
+                Validity::Valid { cost: 0, metric: None, violated: Vec::new() }
+            }
+            Finding::Failing(failure) => Validity::Invalid { reason: failure.to_string() },
+            Finding::Undecided(reason) => Validity::Undecided { reason },
             Finding::Invalid(diagnosis) => Validity::Invalid { reason: diagnosis.message },
         })
     }

@@ -130,6 +130,9 @@ impl Chronicle {
 
     /// Takes back everything after `state`.
     pub fn rewind(&mut self, state: usize) {
+        if state >= self.now() {
+            return;
+        }
         self.steps.truncate(state);
         let state = self.now() as u32;
         for relation in self.relations.iter_mut().filter(|relation| relation.latest > state) {

@@ -17,12 +17,18 @@ pub struct Course {
     seen: Change,
     /// The atoms and fluents on which the outcomes that fit best still differ.
     awaited: Vec<String>,
+    is_outcome: bool,
 }
 
 impl Course {
     /// What an observation has to tell before the state is known.
     pub fn awaited(&self) -> &[String] {
         &self.awaited
+    }
+
+    /// Whether the last step has several outcomes, and one agrees with all that was observed.
+    pub fn is_outcome(&self) -> bool {
+        self.is_outcome
     }
 
     /// Takes a step from a state that is known. Where actions share a name, `meant` may give the
@@ -81,6 +87,7 @@ impl Course {
         };
         let least = self.outcomes.iter().map(misfit).min();
         let fitting = Vec::from_iter(self.outcomes.iter().filter(|own| Some(misfit(own)) == least));
+        self.is_outcome = least == Some(0);
         self.awaited = unsettled(world.model, &fitting, &self.seen);
         world.take(fitting[0])?;
         world.correct(&self.seen)

@@ -11,7 +11,7 @@ use serde_json::{Value, json};
 use signal_hook::consts::SIGUSR1;
 use signal_hook::{flag, low_level};
 
-use super::input::{GoalArgs, MissionArgs};
+use super::mission::MissionArgs;
 use super::options::{self, EffortArgs, KindArgs, SearchArgs};
 use super::{crash, exit, output, signals};
 use crate::api::{Mission, Options, Status, Verdict};
@@ -40,9 +40,6 @@ pub struct FollowArgs {
     /// Changes nothing, as every answer is JSON
     #[arg(long, hide = true)]
     json: bool,
-
-    #[command(flatten)]
-    goal: GoalArgs,
 
     #[command(flatten)]
     mission: MissionArgs,
@@ -121,8 +118,8 @@ impl Session {
     fn start(args: &FollowArgs, options: Options) -> Result<Self> {
         // The limits are those of each request.
         let (cancel, control) = (options.supervision.cancel.clone(), Control::default());
-        let (goal, mut warnings) = args.goal.read(&args.domain, &args.problem)?;
-        let history = args.mission.history(&goal, &mut warnings, &control)?;
+        let (goal, mut warnings) = args.mission.goal(&args.domain, &args.problem)?;
+        let history = args.mission.history(&goal, &mut warnings)?;
         warnings.iter().filter(|_| !args.quiet).for_each(output::warning);
         Ok(Self { mission: Mission::new(goal, options, history, &control)?, cancel, warnings })
     }

@@ -6,11 +6,9 @@ use std::sync::Arc;
 use clap::Args;
 
 use crate::api::{self, Task};
-use crate::base::control::Control;
 use crate::base::error::{Error, Result};
 use crate::base::source::Source;
 use crate::logic::{self, AtomMap, Goal, goal_file};
-use crate::mission::History;
 
 #[derive(Args)]
 #[command(next_help_heading = "Goal")]
@@ -47,12 +45,18 @@ impl GoalArgs {
     }
 
     pub fn load(&self, domain: &Path, problem: &Path) -> Result<Input> {
-        let (api::Goal { task, goal, .. }, warnings) = self.read(domain, problem)?;
+        let (api::Goal { task, goal, .. }, _, warnings) = self.read(domain, problem, false)?;
         Ok(Input { task, goal, warnings })
     }
 
-    /// The goal with its task, and warnings.
-    pub fn read(&self, domain: &Path, problem: &Path) -> Result<(api::Goal, Vec<Error>)> {
+    /// The goal with its task, the names of atoms, and warnings. `has_formulas` says whether other
+    /// flags give formulas.
+    pub fn read(
+        &self,
+        domain: &Path,
+        problem: &Path,
+        has_formulas: bool,
+    ) -> Result<(api::Goal, AtomMap, Vec<Error>)> {
         let task = Task::from_files(domain, problem)?;
         let (model, stem) =
             (&task.model, problem.file_stem().unwrap_or_default().to_string_lossy());
@@ -62,7 +66,7 @@ impl GoalArgs {
             Some(file) if goal_file::is_json(&file) && source.is_none() => {
                 source = Some(goal_file::select_goal(&file, &keys)?)
             }
-            Some(file) if source.is_none() => {
+            Some(file) if source.is_none() && !has_formulas => {
                 return Err(Error::input(format!(
                     "{} names atoms, but there is no formula that uses them",
                     file.name
@@ -77,34 +81,6 @@ impl GoalArgs {
         let goal = task.goal_of(replacement)?;
         let warnings =
             model.warnings.iter().cloned().chain(warning.into_iter().flatten()).collect();
-        Ok((goal, warnings))
-    }
-}
-
-#[derive(Args)]
-#[command(next_help_heading = "Goal")]
-pub struct MissionArgs {
-    /// Go on from the steps and (:observe ...) lines in this file; what is done is not done again
-    #[arg(long, value_name = "FILE")]
-    history: Option<PathBuf>,
-}
-
-impl MissionArgs {
-    pub fn has_history(&self) -> bool {
-        self.history.is_some()
-    }
-
-    /// It is empty if the flags name none.
-    pub fn history(
-        &self,
-        goal: &api::Goal,
-        warnings: &mut Vec<Error>,
-        control: &Control,
-    ) -> Result<History> {
-        let mut history = History::new(&goal.task.model, control)?;
-        if let Some(path) = &self.history {
-            warnings.extend(history.replay(&Source::read(path)?, control)?);
-        }
-        Ok(history)
+        Ok((goal, map, warnings))
     }
 }

@@ -11,11 +11,12 @@ use super::progress::{ProgressLine, describe};
 use super::results::Results;
 use crate::api::{Options, Run, Status};
 use crate::base::control::{Control, Progress, Supervision};
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
 use crate::base::files::write_whole;
 use crate::explain::{Explanation, explain};
-use crate::report::explanation;
+use crate::pddl::Model;
 use crate::report::html::Report;
+use crate::report::{explanation, policy};
 
 /// What the report may spend on automata and timeline: at least when the time is up, and at most.
 const REPORT_TIME: [Duration; 2] = [Duration::from_secs(1), Duration::from_secs(20)];
@@ -30,6 +31,21 @@ pub struct InsightArgs {
     /// Write a page that shows the automaton, the plan and the search, whatever the outcome
     #[arg(long, value_name = "FILE.html")]
     report: Option<PathBuf>,
+
+    /// Draw the policy: as SVG if the name ends in .svg, else as DOT
+    #[arg(long, value_name = "FILE", hide_short_help = true)]
+    policy_out: Option<PathBuf>,
+}
+
+impl InsightArgs {
+    pub fn check(&self, model: &Model) -> Result<()> {
+        if self.policy_out.is_some() && !model.is_nondeterministic() {
+            return Err(Error::unsupported(
+                "`--policy-out` cannot be used without actions that have several outcomes (`oneof`)",
+            ));
+        }
+        Ok(())
+    }
 }
 
 pub fn watch(voice: Voice, options: &mut Options) -> ProgressLine {
@@ -59,6 +75,10 @@ pub fn conclude(
     results: &mut Results,
 ) -> Result<()> {
     let explanation = args.explain.then(|| explained(voice, run, results)).flatten();
+    if let (Some(path), Some(found)) = (&args.policy_out, &results.outcome.policy) {
+        let is_svg = path.extension().is_some_and(|own| own.eq_ignore_ascii_case("svg"));
+        write_whole(path, &if is_svg { policy::svg } else { policy::dot }(found.controller()))?;
+    }
     let Some(path) = &args.report else { return Ok(()) };
     // A run that was stopped still gets its report, so this has limits of its own.
     let [least, most] = REPORT_TIME;

@@ -9,6 +9,7 @@ mod external;
 mod follow;
 mod input;
 mod insight;
+mod mission;
 mod options;
 mod output;
 mod plan;

@@ -66,7 +66,7 @@ pub struct SearchArgs {
     #[arg(long, value_enum, default_value = "auto", hide_short_help = true)]
     strategy: StrategyArg,
 
-    /// Traces to try side by side; with 1, the same input always gives the same plan
+    /// Traces to try side by side, with the product search and the prover; with 1, the same input always gives the same plan
     #[arg(long, short, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u16).range(1..=1024))]
     jobs: u16,
 

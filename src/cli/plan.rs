@@ -6,8 +6,8 @@ use std::time::Instant;
 
 use clap::Args;
 
-use super::input::{GoalArgs, MissionArgs};
 use super::insight::{self, InsightArgs};
+use super::mission::MissionArgs;
 use super::options::{self, EffortArgs, KindArgs, SearchArgs};
 use super::output::{self, Voice};
 use super::results::Results;
@@ -27,9 +27,6 @@ pub struct PlanArgs {
     /// The PDDL problem file
     #[arg(required = true)]
     problem: Option<PathBuf>,
-
-    #[command(flatten)]
-    goal: GoalArgs,
 
     #[command(flatten)]
     mission: MissionArgs,
@@ -70,10 +67,10 @@ fn solve(args: &PlanArgs, mut options: Options, results: &mut Results) -> Result
     let (control, started) = (Control::start(options.supervision.clone()), Instant::now());
     let [domain, problem] =
         [&args.domain, &args.problem].map(|path| path.as_deref().unwrap_or(Path::new("")));
-    let (input, mut warnings) = args.goal.read(domain, problem)?;
+    let (input, mut warnings) = args.mission.goal(domain, problem)?;
     let (task, goal) = (&input.task, &input.goal);
-    // Like the other files, the history is read whatever the limits.
-    let read = || args.mission.history(&input, &mut warnings, &Control::default());
+    args.insight.check(&task.model)?;
+    let read = || args.mission.history(&input, &mut warnings);
     let history = args.mission.has_history().then(read).transpose()?;
     history.iter().try_for_each(History::check_known)?;
     (results.parse_time, results.warnings) = (started.elapsed(), warnings);
@@ -87,11 +84,11 @@ fn solve(args: &PlanArgs, mut options: Options, results: &mut Results) -> Result
     run.execute(&mut results.outcome)?;
     drop(progress);
     emergency::set_last_words(results.outcome.status, results.standard_output(voice.json, None));
-    if let (Some(path), Some(plan)) = (&args.plan_file, &results.outcome.plan) {
-        write_whole(path, &plan.to_string())?;
+    if let (Some(path), Some(text)) = (&args.plan_file, results.file()) {
+        write_whole(path, &text)?;
     }
     if !voice.quiet {
-        results.summarize(started.elapsed());
+        results.summarize(&run, started.elapsed());
     }
     insight::conclude(&args.insight, voice, &run, results)?;
     // Freeing a large task takes longer than leaving it to the system.

@@ -3,11 +3,11 @@
 use std::time::Duration;
 
 use super::output;
-use crate::api::{Outcome, Plan, Status};
+use crate::api::{Outcome, Plan, Run, Status};
 use crate::base::error::Error;
 use crate::pddl::number;
 use crate::report::json;
-use crate::report::text::{counted, given_up};
+use crate::report::text::{answer_name, counted, given_up};
 
 /// The summary names at most this many of the preferences that are given up.
 const MAX_GIVEN_UP: usize = 40;
@@ -33,18 +33,29 @@ impl Results {
         format!("{value}\n")
     }
 
+    /// What `--plan-file` gets.
+    pub fn file(&self) -> Option<String> {
+        let policy = self.outcome.policy.as_ref().map(|policy| policy.to_json() + "\n");
+        policy.or_else(|| self.outcome.plan.as_ref().map(Plan::to_string))
+    }
+
     /// Tells the outcome on standard error.
-    pub fn summarize(&self, elapsed: Duration) {
-        let Outcome { plan, status, blame, .. } = &self.outcome;
-        let what = match (plan, status) {
-            (Some(plan), _) => solved(plan),
-            (_, Status::Unsolvable) => {
-                "unsolvable: it is proved that no plan satisfies the goal".into()
+    pub fn summarize(&self, run: &Run<'_>, elapsed: Duration) {
+        let Outcome { plan, policy, status, blame, .. } = &self.outcome;
+        let answer = answer_name(run);
+        let what = match (plan, policy, status) {
+            (Some(plan), ..) => solved(plan),
+            (_, Some(policy), _) => {
+                let (kind, nodes) = (policy.controller().kind.name(), policy.node_count());
+                format!("solved: a {kind} policy of {}, validated", counted(nodes, "node"))
             }
-            (_, Status::Timeout) => "no plan found within the time limit".into(),
-            (_, Status::OutOfMemory) => "no plan found within the memory limit".into(),
-            (_, Status::Cancelled) => "interrupted before a plan was found".into(),
-            _ => "no plan found, and no proof that there is none".into(),
+            (.., Status::Unsolvable) => {
+                format!("unsolvable: it is proved that no {answer} satisfies the goal")
+            }
+            (.., Status::Timeout) => format!("no {answer} found within the time limit"),
+            (.., Status::OutOfMemory) => format!("no {answer} found within the memory limit"),
+            (.., Status::Cancelled) => format!("interrupted before a {answer} was found"),
+            _ => format!("no {answer} found, and no proof that there is none"),
         };
         output::say(&format!("{what} ({elapsed:.1?})"));
         let violated = plan.as_ref().map_or(&[][..], |plan| &plan.score.violated);
@@ -53,7 +64,16 @@ impl Results {
             output::say(&format!("and {} more; `--json` has all", violated.len() - MAX_GIVEN_UP));
         }
         blame.iter().for_each(output::note);
+        if *status == Status::Unsolvable && could_soften(run) {
+            output::say("`--soft-goal` plans for as much of the goal as can be met");
+        }
     }
+}
+
+/// Whether `--soft-goal` is allowed, and the goal has something to soften.
+fn could_soften(Run { task, goal, options, .. }: &Run<'_>) -> bool {
+    let hard = task.model.constraints.iter().map(|own| own.formula.conjuncts().len());
+    !options.forever && !task.model.is_nondeterministic() && goal.conjuncts.len() > hard.sum()
 }
 
 fn solved(plan: &Plan) -> String {

@@ -5,9 +5,10 @@ use std::path::PathBuf;
 use clap::Args;
 use serde_json::{Value, json};
 
-use super::input::{GoalArgs, MissionArgs};
+use super::mission::MissionArgs;
 use super::options::KindArgs;
 use super::{exit, output};
+use crate::api::Status;
 use crate::api::judge::{Finding, Judged, judge};
 use crate::base::control::Control;
 use crate::base::error::Result;
@@ -28,9 +29,6 @@ pub struct ValidateArgs {
     /// Print the verdict as one JSON object
     #[arg(long)]
     json: bool,
-
-    #[command(flatten)]
-    goal: GoalArgs,
 
     #[command(flatten)]
     mission: MissionArgs,
@@ -57,8 +55,8 @@ pub fn run(args: &ValidateArgs) -> Result<u8> {
 
 fn verdict(args: &ValidateArgs) -> Result<Verdict> {
     let ((goal, mut warnings), control) =
-        (args.goal.read(&args.domain, &args.problem)?, Control::default());
-    let mut history = args.mission.history(&goal, &mut warnings, &control)?;
+        (args.mission.goal(&args.domain, &args.problem)?, Control::default());
+    let mut history = args.mission.history(&goal, &mut warnings)?;
     warnings.iter().for_each(output::warning);
     let (source, options) = (Source::read(&args.plan)?, args.kind.options());
     let judged = judge(&mut history, &goal.goal, &source, &options, &control)?;
@@ -76,6 +74,7 @@ fn worded(model: &Model, Judged { finding, steps, .. }: Judged) -> Verdict {
         "metric": null,
         "violated": null,
         "violations": null,
+        "policy": null,
         "fault": null,
     });
     let steps = counted(steps.unwrap_or_default(), "step");
@@ -91,6 +90,31 @@ fn worded(model: &Model, Judged { finding, steps, .. }: Judged) -> Verdict {
             }
             line.extend(score.violated.iter().map(|own| format!("\n{}", given_up(own))));
             (exit::SUCCESS, line)
+        }
+        Finding::Policy { kind, nodes } => {
+            json["policy"] = json!({"kind": kind.name(), "nodes": nodes});
+            (
+                exit::SUCCESS,
+                format!("valid: a {} policy of {}", kind.name(), counted(nodes, "node")),
+            )
+        }
+        Finding::Failing(failure) => {
+            json["status"] = "invalid".into();
+            json["fault"] = json!({
+                "kind": "policy",
+                "step": null,
+                "condition": null,
+                "message": failure.reason,
+                "execution": failure.execution,
+            });
+            (exit::INVALID_PLAN, format!("invalid: {failure}"))
+        }
+        Finding::Undecided(reason) => {
+            (json["status"], json["reason"]) = ("unknown".into(), reason.clone().into());
+            (
+                exit::of_status(Status::Unknown),
+                format!("unknown: the proof cannot be finished: {reason}"),
+            )
         }
         Finding::Invalid(found) => {
             json["status"] = "invalid".into();

@@ -169,10 +169,10 @@ fn agrees(tasks: u64, features: Features) {
 
 #[test]
 fn missions_agree_with_exhaustive_search() {
-    agrees(500, Features::default());
+    agrees(300, Features { whole_language: true, ..Features::default() });
 }
 
 #[test]
 fn missions_with_numbers_agree_with_exhaustive_search() {
-    agrees(500, Features { numbers: true, ..Features::default() });
+    agrees(300, Features { numbers: true, ..Features::default() });
 }

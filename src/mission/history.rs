@@ -24,6 +24,15 @@ pub struct History {
     has_changed_statics: bool,
 }
 
+/// How an observation differs from what was taken to be the state.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Surprise {
+    None,
+    /// The last step had another of its outcomes.
+    Outcome,
+    Unforeseen,
+}
+
 impl History {
     pub fn new(model: &Arc<Model>, control: &Control) -> Result<Self> {
         let chronicle = World::new(model, &model.init, control)?.chronicle;
@@ -109,8 +118,7 @@ impl History {
         })
     }
 
-    /// Whether `seen` differs from the current state.
-    pub fn is_news(&self, seen: &Change) -> bool {
+    fn is_news(&self, seen: &Change) -> bool {
         let values = self.chronicle.values();
         seen.atoms
             .iter()
@@ -118,12 +126,18 @@ impl History {
             || seen.values.iter().any(|(own, value)| values.get(own.0, &own.1) != Some(value))
     }
 
-    pub fn observe(&mut self, seen: &Change, control: &Control) -> Result<()> {
+    pub fn observe(&mut self, seen: &Change, control: &Control) -> Result<Surprise> {
+        let is_news = self.is_news(seen);
         self.has_changed_statics |= seen.atoms.iter().any(|(atom, value)| {
             self.model.predicates[atom.predicate].is_static()
                 && self.chronicle.holds(atom.predicate, &atom.arguments) != *value
         });
-        self.change(control, |world, course| course.observe(world, seen))
+        self.change(control, |world, course| course.observe(world, seen))?;
+        Ok(match (is_news, self.course.is_outcome()) {
+            (false, _) => Surprise::None,
+            (true, true) => Surprise::Outcome,
+            (true, false) => Surprise::Unforeseen,
+        })
     }
 
     /// Goes on with the text of a history. The result is a warning.
@@ -132,7 +146,7 @@ impl History {
         for (entry, span) in entries {
             let done = match entry {
                 Entry::Step(step) => self.step(&step, None, control),
-                Entry::Observation(seen) => self.observe(&seen, control),
+                Entry::Observation(seen) => self.observe(&seen, control).map(drop),
             };
             done.map_err(
                 |error| if error.is_interrupt() { error } else { error.at(source, span) },

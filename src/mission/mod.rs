@@ -4,6 +4,6 @@ mod history;
 mod repair;
 mod watch;
 
-pub use history::History;
+pub use history::{History, Surprise};
 pub use repair::{Earlier, repair};
 pub use watch::Watch;

@@ -179,12 +179,6 @@ impl Model {
         self.schemas.iter().any(|schema| schema.outcomes.len() > 1)
     }
 
-    pub fn has_preferences(&self) -> bool {
-        !self.goal_preferences.is_empty()
-            || !self.constraint_preferences.is_empty()
-            || self.schemas.iter().any(|schema| !schema.preferences.is_empty())
-    }
-
     /// For each function, whether it is a *tally*: actions only add to it or take from it, and
     /// nothing reads it but the metric, nor does any of `read`. A tally is no part of the state.
     pub fn tallies<'a>(&'a self, read: impl Iterator<Item = &'a Fluent>) -> Vec<bool> {

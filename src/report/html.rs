@@ -5,9 +5,9 @@ use std::time::Duration;
 use super::gallery::{Choice, FOR_PEOPLE, Gallery};
 use super::picture::Picture;
 use super::svg::{self, Drawing};
-use super::text::{counted, escaped};
+use super::text::{answer_name, counted, escaped};
 use super::timeline::{self, Stretches};
-use super::{explanation, plots, steps};
+use super::{explanation, plots, policy, steps};
 use crate::api::{Outcome, Run, Status};
 use crate::automaton::Translator;
 use crate::base::control::Control;
@@ -18,6 +18,7 @@ use crate::check::world::World;
 use crate::explain::Explanation;
 use crate::logic::Goal;
 use crate::pddl::number;
+use crate::preferences;
 
 const STYLE: &str = include_str!("report.css");
 const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'";
@@ -51,13 +52,18 @@ impl<'a> Report<'a> {
             self.heading(),
             self.reason(),
             self.goal(),
-            plan.filter(|_| task.model.has_preferences())
+            plan.filter(|_| preferences::has_any(&task.model))
                 .map(steps::preferences)
                 .unwrap_or_default(),
             shown
                 .as_ref()
                 .map_or_else(missing, |(gallery, trace)| automata(gallery, trace.as_ref())),
             plan.map(|plan| steps::plan(plan, &rows, first)).unwrap_or_default(),
+            self.outcome
+                .policy
+                .as_ref()
+                .map(|own| policy::section(own.controller()))
+                .unwrap_or_default(),
             charts,
             steps::failed_traces(self.outcome),
             self.times(),
@@ -105,7 +111,9 @@ impl<'a> Report<'a> {
     }
 
     fn heading(&self) -> String {
-        let (model, Outcome { status, plan, stats, .. }) = (&self.run.task.model, self.outcome);
+        let (model, Outcome { status, plan, policy, stats, .. }) =
+            (&self.run.task.model, self.outcome);
+        let answer = answer_name(&self.run);
         let verdict = match (plan, status) {
             (Some(plan), _) => format!(
                 "Solved: {}, cost {}{}{}",
@@ -115,11 +123,21 @@ impl<'a> Report<'a> {
                     .map_or(String::new(), |own| format!(", metric {}", number::show(own))),
                 if plan.is_optimal() { ", optimal" } else { "" }
             ),
+            (_, Status::Solved) => policy
+                .iter()
+                .map(|own| {
+                    format!(
+                        "Solved: a {} policy of {}",
+                        own.controller().kind.name(),
+                        counted(own.node_count(), "node")
+                    )
+                })
+                .collect(),
             (_, Status::Unsolvable) => "Proved unsolvable".into(),
-            (_, Status::Timeout) => "No plan within the time limit".into(),
-            (_, Status::OutOfMemory) => "No plan within the memory limit".into(),
+            (_, Status::Timeout) => format!("No {answer} within the time limit"),
+            (_, Status::OutOfMemory) => format!("No {answer} within the memory limit"),
             (_, Status::Cancelled) => "Interrupted".into(),
-            _ => "No plan, and no proof that there is none".into(),
+            _ => format!("No {answer}, and no proof that there is none"),
         };
         let counts = [
             (stats.subproblems, "subproblem"),
@@ -133,7 +151,7 @@ impl<'a> Report<'a> {
              <p class=\"hint\">{}</p></header>\n",
             escaped(&model.problem_name),
             escaped(&model.domain_name),
-            if plan.is_some() { "gained" } else { "lost" },
+            if *status == Status::Solved { "gained" } else { "lost" },
             counts.map(|(count, noun)| counted(count as usize, noun)).join(" · "),
         )
     }
@@ -147,7 +165,8 @@ impl<'a> Report<'a> {
         };
         let text = escaped(&text);
         format!(
-            "<section id=\"reason\"><h2>Why there is no plan</h2>\n<pre>{text}</pre></section>\n"
+            "<section id=\"reason\"><h2>Why there is no {}</h2>\n<pre>{text}</pre></section>\n",
+            answer_name(&self.run)
         )
     }
 

@@ -1,5 +1,6 @@
 //! Words and guards as text, and users' text made safe for markup.
 
+use crate::api::Run;
 use crate::base::deep;
 use crate::check::score::Violated;
 use crate::pddl::number;
@@ -8,6 +9,16 @@ use crate::task::{Expr, FactId};
 /// `1 step`, `2 steps`.
 pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// What a run looks for, as it reads after "a" or "no".
+pub fn answer_name(Run { task, options, .. }: &Run<'_>) -> &'static str {
+    match (task.model.is_nondeterministic(), options.strong) {
+        (true, true) => "strong policy",
+        (true, false) => "policy",
+        (false, _) if options.forever => "plan that goes on for ever",
+        (false, _) => "plan",
+    }
 }
 
 /// Such as `gave up p1 (3 times), which costs 12: (at lab), …`.

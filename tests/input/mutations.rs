@@ -102,3 +102,12 @@ fn damaged_histories_and_requests() {
         text.lines().filter_map(|line| mission.record(line).err()).last()
     });
 }
+
+#[test]
+fn damaged_policies() {
+    let task = rover();
+    let goal = task.problem_goal().unwrap();
+    assert_survives(include_str!("../../fuzz/seeds/policy/json"), |text| {
+        task.validate(&goal, text).err()
+    });
+}
