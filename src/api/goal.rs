@@ -4,7 +4,7 @@ use std::convert::Infallible;
 use std::sync::Arc;
 
 use super::task::Task;
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
 use crate::base::source::Source;
 use crate::logic::{self, AtomMap};
 use crate::pddl::{Model, Sourced};
@@ -19,6 +19,7 @@ pub struct Goal {
     /// That task, with this goal's preferences and metric.
     pub(crate) task: Task,
     pub(crate) goal: logic::Goal,
+    warnings: Vec<Error>,
 }
 
 impl Task {
@@ -29,9 +30,9 @@ impl Task {
 
     /// Another goal, in infix or PDDL syntax. It also replaces the preferences in `:goal`.
     pub fn goal(&self, formula: &str) -> Result<Goal> {
-        let (formula, _) =
+        let (formula, warnings) =
             logic::parse(&self.model, &Source::new("goal", formula)?, &AtomMap::default())?;
-        self.goal_of(Some(formula))
+        Ok(Goal { warnings, ..self.goal_of(Some(formula))? })
     }
 
     pub(crate) fn goal_of(&self, replacement: Option<Sourced>) -> Result<Goal> {
@@ -43,17 +44,26 @@ impl Task {
             origin: self.model.clone(),
             task,
             goal: logic::Goal::new(&self.model, replacement)?,
+            warnings: Vec::new(),
         })
     }
 }
 
 impl Goal {
+    /// What was odd about its formulas, such as a grouping on which tools disagree.
+    pub fn warnings(&self) -> Vec<String> {
+        self.warnings.iter().map(Error::to_string).collect()
+    }
+
     /// With one more preference, which adds `weight` to the metric if it is given up. As `--prefer`.
     pub fn prefer(&self, weight: f64, formula: &str) -> Result<Self> {
         let source = Source::new("preference", &format!("{weight}: {formula}"))?;
-        self.rewritten(|model, _| {
-            preferences::prefer(model, &source, &AtomMap::default()).map(drop)
-        })
+        let mut warnings = self.warnings.clone();
+        let goal = self.rewritten(|model, _| {
+            preferences::prefer(model, &source, &AtomMap::default())
+                .map(|more| warnings.extend(more))
+        })?;
+        Ok(Self { warnings, ..goal })
     }
 
     /// With each conjunct a preference of weight 1; `:constraints` stay hard. As `--soft-goal`.
@@ -83,6 +93,11 @@ impl Goal {
     ) -> Result<Self, E> {
         let (mut model, mut goal) = (Model::clone(&self.task.model), self.goal.clone());
         change(&mut model, &mut goal)?;
-        Ok(Self { origin: self.origin.clone(), task: Task::of(model), goal })
+        Ok(Self {
+            origin: self.origin.clone(),
+            task: Task::of(model),
+            goal,
+            warnings: self.warnings.clone(),
+        })
     }
 }

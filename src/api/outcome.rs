@@ -41,6 +41,9 @@ pub struct Plan {
     pub(crate) cost: u64,
     pub(crate) has_costs: bool,
     pub(crate) score: Score,
+    pub(crate) maximizes: bool,
+    /// No plan has a better metric than this.
+    bound: Option<Number>,
     /// Whether the metric says more than the cost does.
     pub(crate) shows_metric: bool,
     /// The position of the first step that repeats for ever.
@@ -89,6 +92,8 @@ impl Plan {
             cost,
             has_costs,
             score,
+            maximizes: world.model.metric.as_ref().is_some_and(|metric| metric.maximizes),
+            bound: None,
             shows_metric,
             loop_start: None,
             loop_cost: 0,
@@ -105,6 +110,7 @@ impl Plan {
             spent: self.spent.clone(),
             cost: cost_between(&world.spent(world.now()), &self.spent),
             score: self.score.clone(),
+            bound: self.bound.clone(),
             found: Found { optimal: self.found.optimal, ..kept(self.steps.len() - done) },
             ..*self
         }
@@ -114,6 +120,16 @@ impl Plan {
     pub(crate) fn looping(self, start: usize, world: &World<'_>) -> Self {
         let loop_cost = world.cost_since(world.now() + start - self.steps.len());
         Self { loop_start: Some(start), loop_cost, ..self }
+    }
+
+    /// It is proved that no plan's metric is better by more than `gap`.
+    pub(super) fn within(self, gap: Number) -> Self {
+        let gap = if self.maximizes { -gap } else { gap };
+        Self { bound: self.score.metric.as_ref().map(|metric| metric - gap), ..self }
+    }
+
+    pub(crate) fn exact_bound(&self) -> Option<&Number> {
+        if self.is_optimal() { self.score.metric.as_ref() } else { self.bound.as_ref() }
     }
 
     /// The metric, if it says more than the cost does.
@@ -135,6 +151,12 @@ impl Plan {
     /// of the whole mission. `None` if it needs a value that is undefined.
     pub fn metric(&self) -> Option<f64> {
         self.score.metric.as_ref().map(number::to_float)
+    }
+
+    /// The best metric that any plan could have, as far as that is proved: a lower bound, or an
+    /// upper one if the metric is maximized. [`Quality::Anytime`](crate::Quality::Anytime) tightens it.
+    pub fn bound(&self) -> Option<f64> {
+        self.exact_bound().map(number::to_float)
     }
 
     /// The preferences that it gives up.
@@ -232,6 +254,8 @@ pub struct Outcome {
     /// For an unsolvable task, the conjunct to blame, where that is known without further work.
     pub(crate) blame: Option<Error>,
     pub(crate) failed: Vec<FailedTrace>,
+    /// The positions of the conjuncts that the proof rests on, if they are known.
+    pub(crate) suspects: Vec<usize>,
     pub(crate) is_reused: bool,
 }
 

@@ -144,5 +144,7 @@ fn distributes(operator: Operator) -> bool {
             | WeakYesterday
             | HoldDuring(..)
             | HoldAfter(_)
+            | AlwaysIn(..)
+            | HistoricallyIn(..)
     )
 }

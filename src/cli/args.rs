@@ -47,9 +47,9 @@ pub struct Cli {
 
 #[derive(Subcommand)]
 pub enum Command {
-    /// Check any planner's plan, or a policy, against the temporal goal (exit 0 valid, 1 invalid)
+    /// Check any planner's plan or policy (exit 0 valid, 1 invalid)
     Validate(validate::ValidateArgs),
-    /// Follow a mission as it runs: read steps, (:observe ...) and (:plan), and answer in JSON
+    /// Follow a mission as it runs: read steps, (:observe ...) and (:plan); answer in JSON
     Follow(Box<follow::FollowArgs>),
     /// Show the goal's automaton
     Automaton(automaton::AutomatonArgs),

@@ -24,7 +24,7 @@ pub struct GoalArgs {
     goal_file: Option<PathBuf>,
 
     /// Name the goal's atoms with Plan4Past's .map file (lines of 'symbol,predicate object ...')
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, value_name = "FILE", hide_short_help = true)]
     goal_map: Option<PathBuf>,
 }
 

@@ -8,6 +8,7 @@ use crate::base::error::Error;
 use crate::pddl::number;
 use crate::report::json;
 use crate::report::text::{answer_name, counted, given_up};
+use crate::tide::Quality;
 
 /// The summary names at most this many of the preferences that are given up.
 const MAX_GIVEN_UP: usize = 40;
@@ -44,7 +45,7 @@ impl Results {
         let Outcome { plan, policy, status, blame, .. } = &self.outcome;
         let answer = answer_name(run);
         let what = match (plan, policy, status) {
-            (Some(plan), ..) => solved(plan),
+            (Some(plan), ..) => solved(plan, run.options.settings.quality == Quality::Anytime),
             (_, Some(policy), _) => {
                 let (kind, nodes) = (policy.controller().kind.name(), policy.node_count());
                 format!("solved: a {kind} policy of {}, validated", counted(nodes, "node"))
@@ -76,7 +77,7 @@ fn could_soften(Run { task, goal, options, .. }: &Run<'_>) -> bool {
     !options.forever && !task.model.is_nondeterministic() && goal.conjuncts.len() > hard.sum()
 }
 
-fn solved(plan: &Plan) -> String {
+fn solved(plan: &Plan, shows_bound: bool) -> String {
     let steps = plan.steps().len();
     let mut text = match plan.loop_start {
         Some(start) => format!(
@@ -87,5 +88,13 @@ fn solved(plan: &Plan) -> String {
         None => format!("solved: {}", counted(steps, "step")),
     };
     text.extend(plan.shown_metric().map(|metric| format!(", metric {}", number::show(metric))));
-    text + if plan.is_optimal() { ", validated, optimal" } else { ", validated" }
+    text += ", validated";
+    match plan.exact_bound() {
+        _ if plan.is_optimal() => text + ", optimal",
+        Some(bound) if shows_bound => {
+            let side = if plan.maximizes { "upper" } else { "lower" };
+            format!("{text}, {side} bound {}", number::show(bound))
+        }
+        _ => text,
+    }
 }

@@ -30,6 +30,8 @@ pub fn result(
     };
     let found = plan.as_ref().map(|plan| &plan.found);
     let segment = |Segment { goal, constraint, planner, steps, cached, .. }: &Segment| json!({"goal": goal, "constraint": constraint, "planner": planner, "steps": steps, "cached": cached});
+    let bound =
+        |is_upper| plan.as_ref().filter(|own| own.maximizes == is_upper)?.exact_bound().map(number);
     json!({
         "format_version": FORMAT_VERSION,
         "status": status,
@@ -38,6 +40,8 @@ pub fn result(
         "metric": plan.as_ref().map(|plan| metric(&plan.score)),
         "violated": plan.as_ref().map(|plan| violated(&plan.score)),
         "violations": plan.as_ref().map(|plan| violations(&plan.score)),
+        "lower_bound": bound(false),
+        "upper_bound": bound(true),
         "loop_start": plan.as_ref().and_then(|plan| plan.loop_start),
         "loop_cost": plan.as_ref().and_then(|plan| plan.loop_cost()),
         "policy": outcome.policy.as_ref().map(|policy| policy.json()),

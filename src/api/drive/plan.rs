@@ -2,6 +2,7 @@
 
 use super::stage::{Stage, timed};
 use crate::api::outcome::{Outcome, Plan, Status};
+use crate::automaton::Product;
 use crate::base::control::Control;
 use crate::base::error::{Error, Result};
 use crate::check::read::Step;
@@ -13,7 +14,7 @@ pub fn solve(stage: Stage<'_>, record: &mut Record, outcome: &mut Outcome) -> Re
     let (core, stats) =
         (Core::new(product, stage.engine, &stage.options.settings), &mut outcome.stats);
     let on_plan = &mut |found: &Found| match &stage.options.on_plan {
-        Some(watcher) => watcher(&validated(stage, found.clone())?),
+        Some(watcher) => watcher(&bounded(validated(stage, found.clone())?, core.product())),
         None => Ok(()),
     };
     let verdict = timed(&mut stats.search_time, || {
@@ -34,10 +35,14 @@ pub fn solve(stage: Stage<'_>, record: &mut Record, outcome: &mut Outcome) -> Re
     stats.automaton_states = core.product().automaton_states();
     Ok(match verdict? {
         Verdict::Solved(found) => {
-            outcome.plan = Some(timed(&mut stats.validate_time, || validated(stage, found))?);
+            let plan = timed(&mut stats.validate_time, || validated(stage, found))?;
+            outcome.plan = Some(bounded(plan, core.product()));
             Status::Solved
         }
-        Verdict::Unsolvable => Status::Unsolvable,
+        Verdict::Unsolvable => {
+            stage.blame(core.why(&core.product().start, stage.control), outcome);
+            Status::Unsolvable
+        }
         Verdict::Unknown | Verdict::Suspended => Status::Unknown,
     })
 }
@@ -48,6 +53,16 @@ fn repaired(stage: Stage<'_>, core: &Core<'_>) -> Result<Option<Found>> {
     let plan = repair(core.product(), earlier, stage.control)?;
     stage.control.mark(if plan.is_some() { "repaired" } else { "beyond repair" });
     Ok(plan.map(|plan| Found::whole(plan, "repair")))
+}
+
+/// Adds the best metric that any plan can have, as far as the search of `product` has proved that.
+pub fn bounded(plan: Plan, product: &Product<'_>) -> Plan {
+    let Found { plan: actions, lower_bound, .. } = &plan.found;
+    if *lower_bound == 0 || product.cost_doubt().is_some() {
+        return plan;
+    }
+    let gap = product.cost(&product.start, actions).saturating_sub(*lower_bound);
+    plan.within(product.task.objective.amount(gap))
 }
 
 /// Checks the very text that will be printed. A plan in hand is not lost to a limit.

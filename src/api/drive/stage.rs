@@ -9,12 +9,16 @@ use crate::base::bits::Word;
 use crate::base::control::Control;
 use crate::base::error::{Error, Result};
 use crate::check::chronicle::Chronicle;
+use crate::check::piece::Piece;
 use crate::check::world::World;
 use crate::logic::Goal;
 use crate::mission::Earlier;
 use crate::pddl::{Model, Snapshot};
 use crate::task::GroundTask;
-use crate::tide::Engine;
+use crate::tide::{Engine, Proof};
+
+/// A proof's message quotes at most this many conjuncts beside the first.
+const MAX_QUOTED: usize = 8;
 
 /// A run that has been grounded.
 #[derive(Clone, Copy)]
@@ -71,29 +75,54 @@ impl<'a> Stage<'a> {
             Some(monitor) => Product::resumed(task, goal, monitor, start, control),
             None => Product::new(task, goal, start, control),
         })?;
-        let product = product
-            .map_err(|refutation| {
-                outcome.blame = blame(goal, &refutation.origins, self.past.is_some())
-            })
-            .ok();
+        let product = product.map_err(|refutation| self.refuted(refutation.origins, outcome)).ok();
         if let Some(product) = &product {
             let (open, states) = (product.factors.len(), product.automaton_states());
             control.narrate(|| format!("goal: {open} open conjuncts, {states} automaton states"));
         }
         Ok(product)
     }
-}
 
-fn blame(goal: &Goal, origins: &[usize], has_past: bool) -> Option<Error> {
-    let &[origin] = origins else { return None };
-    let conjunct = &goal.conjuncts[origin];
-    let error = |message| Error::input(message).at(&conjunct.source, conjunct.formula.span);
-    Some(if has_past {
-        error("after the history, no plan can satisfy this part of the goal")
-    } else if conjunct.is_bare() {
-        error("this is false in the first state, and outside any temporal operator it speaks of that state")
-            .help("to ask for it in the last state, write `(at end …)` around it")
-    } else {
-        error("no plan can satisfy this part of the goal")
-    })
+    fn refuted(&self, origins: Vec<usize>, outcome: &mut Outcome) {
+        let bare = origins.first().map(|&origin| &self.goal.conjuncts[origin]);
+        let bare = bare.filter(|own| own.is_bare() && origins.len() == 1 && self.past.is_none());
+        self.blame(Proof { origins, ..Proof::default() }, outcome);
+        if let Some(conjunct) = bare {
+            let error = Error::input(
+                "this is false in the first state, and outside any temporal operator it speaks of that state",
+            );
+            let error = error.help("to ask for it in the last state, write `(at end …)` around it");
+            outcome.blame = Some(error.at(&conjunct.source, conjunct.formula.span));
+        }
+    }
+
+    /// Says in `outcome` what the proof of unsolvability rests on.
+    pub fn blame(&self, Proof { origins, reason }: Proof, outcome: &mut Outcome) {
+        let conjuncts = Vec::from_iter(origins.iter().map(|&origin| &self.goal.conjuncts[origin]));
+        outcome.suspects = origins;
+        let what = match conjuncts.len() {
+            0 if reason.is_empty() => return,
+            0 => "the goal".into(),
+            1 => "this part of the goal".into(),
+            count => format!("these {count} parts of the goal together"),
+        };
+        let (when, colon) = (
+            if self.past.is_some() { "after the history, " } else { "" },
+            if reason.is_empty() { "" } else { ": " },
+        );
+        let mut error = Error::input(format!("{when}no plan can satisfy {what}{colon}{reason}"));
+        if let Some((first, others)) = conjuncts.split_first() {
+            error = error.at(&first.source, first.formula.span);
+            let mut lines = Vec::from_iter(others.iter().take(MAX_QUOTED).map(|own| {
+                let piece = Piece::whole(own);
+                let (file, line, column) = piece.location();
+                format!("together with {} ({file}:{line}:{column})", piece.text(self.model))
+            }));
+            lines.extend((others.len() > MAX_QUOTED).then(|| "and more".into()));
+            if !lines.is_empty() {
+                error = error.help(lines.join("\n"));
+            }
+        }
+        outcome.blame = Some(error);
+    }
 }
