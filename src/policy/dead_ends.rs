@@ -11,7 +11,7 @@ use crate::automaton::{FactorId, PartialState, Product};
 use crate::base::bits::Word;
 use crate::base::control::Control;
 use crate::base::error::Result;
-use crate::task::{Action, ActionId, Literal, Mutexes};
+use crate::task::{Action, ActionId, GroundTask, Literal, Mutexes};
 use crate::tide::Core;
 
 #[derive(Default)]
@@ -24,6 +24,8 @@ pub struct DeadEnds {
     is_stale: bool,
     /// Whether any outcome has turned out to be fatal or a dead end.
     pub is_wary: bool,
+    /// The outcomes that a strong policy cannot count on, by action. Empty for other policies.
+    is_withheld: Vec<bool>,
 }
 
 /// What is wrong with an outcome.
@@ -35,6 +37,21 @@ pub struct Doom {
 }
 
 impl DeadEnds {
+    /// A strong policy meets the goal even if each action always has the outcome that adds least,
+    /// so a state from which those outcomes cannot is a dead end.
+    pub fn expect_the_worst(&mut self, task: &GroundTask) {
+        let adds = |&own: &ActionId| {
+            task.actions[own].possible_effects().filter(|effect| effect.is_positive()).count()
+        };
+        self.is_withheld.clear();
+        while self.is_withheld.len() < task.actions.len() {
+            let outcomes = task.outcomes(ActionId::new(self.is_withheld.len()));
+            let worst = outcomes.clone().min_by_key(adds);
+            self.is_withheld.extend(outcomes.map(|own| Some(own) != worst));
+        }
+        self.is_wary = true;
+    }
+
     pub fn contains(&self, product: &Product<'_>, state: &[Word]) -> bool {
         self.regions.iter().any(|own| own.0.contains(product, state))
     }
@@ -52,7 +69,8 @@ impl DeadEnds {
         state: &[Word],
         control: &Control,
     ) -> Result<bool> {
-        let Some(found) = core.dead_end(state, control)? else { return Ok(false) };
+        let may_happen = |own: ActionId| self.is_withheld.get(own.index()) != Some(&true);
+        let Some(found) = core.dead_end(state, may_happen, control)? else { return Ok(false) };
         control.mark("dead end generalized");
         let (product, mut region) =
             (core.product(), Region::around(core.product().task, state.to_vec()));

@@ -48,7 +48,7 @@ pub fn solve(
 ) -> Result<Answer> {
     let start = core.product().start.clone();
     let mut synthesis = Synthesis::new(core, control, record);
-    let lucky = match synthesis.ask_core(&start)? {
+    let lucky = match synthesis.lucky_plan(&start)? {
         Search::Found(plan) => plan,
         Search::Dead => return Ok(Answer::Impossible(Refusal::NoLuck)),
         Search::Unknown => return Ok(Answer::Unknown),

@@ -17,6 +17,10 @@ use crate::base::error::Result;
 use crate::base::lists::Interner;
 use crate::task::{Action, ActionId};
 
+/// Once a weak plan has led nowhere, plans get this many times the work of trying actions blindly.
+/// Blind tries are far cheaper where all states must be seen.
+const PLANNING_SHARE: u64 = 3;
+
 const ANYWHERE: &Welcome<'_> = &|_| true;
 
 /// The step of a weak plan that is tried in a state.
@@ -57,6 +61,7 @@ pub fn solve(
     lucky: &[ActionId],
 ) -> Result<Search<NodeId>> {
     forbid_idling(synthesis);
+    synthesis.dead_ends.expect_the_worst(synthesis.core.product().task);
     let (states, vertices, jobs, tried, unfinished) = Default::default();
     let mut fixpoint = Fixpoint { synthesis, states, vertices, jobs, tried, unfinished };
     let (root, mut plan) = (fixpoint.vertex(start).0, lucky.to_vec());
@@ -64,25 +69,7 @@ pub fn solve(
         true => fixpoint.begin(Attempt { state: root, plan: plan.into(), at: 0 }),
         false => fixpoint.jobs.push(Job::Plan(root, Vec::new())),
     }
-    let mut turn = 0;
-    while !fixpoint.vertices[root].is_closed {
-        match fixpoint.jobs.pop() {
-            Some(Job::Try(attempt)) => fixpoint.attempt(attempt)?,
-            Some(Job::Plan(state, aims)) if !fixpoint.plan(state, &aims)? => {
-                return Ok(Search::Unknown);
-            }
-            Some(Job::Plan(..)) => {}
-            None => {
-                // The wrong choice may be the latest, or an early one.
-                turn += 1;
-                let queue = &mut fixpoint.unfinished;
-                let next = if turn % 2 == 1 { queue.pop_back() } else { queue.pop_front() };
-                let Some(state) = next else { break };
-                fixpoint.try_another(state)?;
-            }
-        }
-    }
-    Ok(fixpoint.node(start).map_or(Search::Dead, Search::Found))
+    fixpoint.run(root)
 }
 
 /// An outcome that changes nothing can repeat for ever, unless an automaton counts steps.
@@ -99,6 +86,38 @@ fn forbid_idling(Synthesis { core, dead_ends, .. }: &mut Synthesis<'_, '_>) {
 }
 
 impl Fixpoint<'_, '_, '_> {
+    fn run(&mut self, root: usize) -> Result<Search<NodeId>> {
+        let control = self.synthesis.control;
+        let share = control.tuned("strong planning share", PLANNING_SHARE, 0);
+        // The work that plans may still do is `credit - debt`, from the first blind try on.
+        let (mut turn, mut credit, mut debt, mut postponed) = (0, 0, 0, Vec::new());
+        while !self.vertices[root].is_closed {
+            let (before, may_plan) = (control.work(), turn == 0 || debt < credit);
+            match self.jobs.pop().or_else(|| postponed.pop_if(|_| may_plan)) {
+                Some(Job::Plan(state, aims)) if may_plan => {
+                    if !self.plan(state, &aims)? {
+                        return Ok(Search::Unknown);
+                    }
+                    debt += if turn == 0 { 0 } else { control.work() - before };
+                    continue;
+                }
+                Some(job @ Job::Plan(..)) => postponed.push(job),
+                Some(Job::Try(attempt)) => self.attempt(attempt)?,
+                None => {
+                    // The wrong choice may be the latest, or an early one.
+                    turn += 1;
+                    let queue = &mut self.unfinished;
+                    let next = if turn % 2 == 1 { queue.pop_back() } else { queue.pop_front() };
+                    let Some(state) = next else { break };
+                    self.try_another(state)?;
+                }
+            }
+            credit += share * (control.work() - before);
+        }
+        let start = self.states.get(root).to_vec();
+        Ok(self.node(&start).map_or(Search::Dead, Search::Found))
+    }
+
     fn vertex(&mut self, state: &[Word]) -> (usize, bool) {
         let (number, is_new) = self.states.intern(state);
         if is_new {

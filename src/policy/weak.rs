@@ -16,6 +16,16 @@ pub enum Search<T> {
     Unknown,
 }
 
+impl From<Verdict> for Search<Vec<ActionId>> {
+    fn from(verdict: Verdict) -> Self {
+        match verdict {
+            Verdict::Solved(found) => Self::Found(found.plan),
+            Verdict::Unsolvable => Self::Dead,
+            Verdict::Unknown | Verdict::Suspended => Self::Unknown,
+        }
+    }
+}
+
 /// Whether a weak plan may end in a node.
 pub type Welcome<'w> = dyn Fn(&Node) -> bool + 'w;
 
@@ -34,12 +44,9 @@ impl<'a, 't> Synthesis<'a, 't> {
         Self { core, nodes, dead_ends: DeadEnds::default(), control, record }
     }
 
-    pub fn ask_core(&mut self, state: &[Word]) -> Result<Search<Vec<ActionId>>> {
-        Ok(match self.core.reach(state, self.control)?.resume(u64::MAX, self.record)? {
-            Verdict::Solved(found) => Search::Found(found.plan),
-            Verdict::Unsolvable => Search::Dead,
-            Verdict::Unknown | Verdict::Suspended => Search::Unknown,
-        })
+    /// The first weak plan. It is shortened, as it is likely to be the policy's backbone.
+    pub fn lucky_plan(&mut self, start: &[Word]) -> Result<Search<Vec<ActionId>>> {
+        self.core.solve(start, self.control, self.record, &mut |_| Ok(())).map(Search::from)
     }
 
     /// A weak plan that has passed [`Self::vet`]. `aims` are nodes that are likely to be near.
@@ -98,7 +105,7 @@ impl<'a, 't> Synthesis<'a, 't> {
         if !dead_ends.is_wary && dead_ends.detect(core, &nodes.regression, state, control)? {
             return Ok(Search::Dead);
         }
-        let found = self.ask_core(state)?;
+        let found = self.core.reach(state, self.control)?.resume(u64::MAX, self.record)?.into();
         if let Search::Dead = found {
             self.control.mark("dead end searched out");
             self.dead_ends.add(self.core.product(), state);

@@ -6,7 +6,7 @@ use crate::base::control::Control;
 use crate::base::deep;
 use crate::base::error::Result;
 use crate::search::Relaxation;
-use crate::task::{Expr, FactId, Literal};
+use crate::task::{ActionId, Expr, FactId, Literal};
 use crate::tide::Core;
 
 /// No plan starts in a state that agrees with the dead end on all of this.
@@ -20,13 +20,21 @@ pub struct DeadEnd {
 }
 
 impl Core<'_> {
-    /// `None` unless the goal is out of reach when deletes and numbers are ignored.
+    /// `None` unless the goal is out of reach when deletes and numbers are ignored, and only the
+    /// outcomes that `may_happen` do.
     ///
     /// From a node that the goal needs, it gathers a set of unreached nodes in which every achiever
     /// of a member needs a member. None of them is reached from any state in which none holds.
-    pub fn dead_end(&self, state: &[Word], control: &Control) -> Result<Option<DeadEnd>> {
+    pub fn dead_end(
+        &self,
+        state: &[Word],
+        may_happen: impl Fn(ActionId) -> bool,
+        control: &Control,
+    ) -> Result<Option<DeadEnd>> {
         let (product, relaxation) = (self.product(), self.context(control)?.relaxation);
-        let (graph, reached) = (&relaxation.graph, self.reached(relaxation, state));
+        let graph = &relaxation.graph;
+        let is_usable = |operator: usize| graph.roles[operator].action().is_none_or(&may_happen);
+        let reached = self.reached(relaxation, state, is_usable);
         control.charge(graph.size() as usize)?;
         let mut found = DeadEnd::default();
         let unmet = relaxation.acceptance.nodes.iter().find(|&&node| !reached[node]);
@@ -46,7 +54,7 @@ impl Core<'_> {
             found.facts.extend(relaxation.literal(node).map(Literal::fact));
             for operator in graph.achievers.get(node.index()) {
                 let needs = graph.preconditions.get(operator.index());
-                if !needs.iter().any(|&own| is_member[own]) {
+                if is_usable(operator.index()) && !needs.iter().any(|&own| is_member[own]) {
                     // The node that blocks the most operators tends to keep the set general.
                     let unreached = needs.iter().copied().filter(|&own| !reached[own]);
                     let blocker =
@@ -64,7 +72,12 @@ impl Core<'_> {
     }
 
     /// Every comparison counts as reached, and its negation too.
-    fn reached(&self, relaxation: &Relaxation, state: &[Word]) -> Vec<bool> {
+    fn reached(
+        &self,
+        relaxation: &Relaxation,
+        state: &[Word],
+        is_usable: impl Fn(usize) -> bool,
+    ) -> Vec<bool> {
         let (graph, facts) = (&relaxation.graph, &self.product().task.facts);
         let mut pending = Vec::new();
         relaxation.each_true_node(self.product(), state, |node| pending.push(node));
@@ -72,14 +85,15 @@ impl Core<'_> {
             let both = [true, false].map(|positive| relaxation.node(Literal::new(fact, positive)));
             pending.extend(both.into_iter().flatten());
         }
-        pending.extend(graph.unconditional.iter().flat_map(|own| graph.effects.get(own.index())));
+        let unconditional = graph.unconditional.iter().filter(|own| is_usable(own.index()));
+        pending.extend(unconditional.flat_map(|own| graph.effects.get(own.index())));
         let mut missing: Vec<_> = graph.preconditions.iter().map(|own| own.len() as u32).collect();
         let mut reached = vec![false; graph.node_count()];
         while let Some(node) = pending.pop() {
             if !std::mem::replace(&mut reached[node], true) {
                 for &operator in graph.consumers.get(node.index()) {
                     missing[operator] -= 1;
-                    if missing[operator] == 0 {
+                    if missing[operator] == 0 && is_usable(operator.index()) {
                         let effects = graph.effects.get(operator.index());
                         pending.extend(effects.iter().filter(|&&own| !reached[own]));
                     }
