@@ -51,6 +51,10 @@ impl Alphabet {
         Self { variables: BddVariableSet::new_anonymous(letters as u16), scope, control }
     }
 
+    pub fn control(&self) -> &Control {
+        &self.control
+    }
+
     pub fn constant(&self, value: bool) -> Bdd {
         if value { self.variables.mk_true() } else { self.variables.mk_false() }
     }

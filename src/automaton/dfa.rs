@@ -15,7 +15,7 @@ use crate::base::error::Result;
 use crate::base::lists::Lists;
 
 /// Guards with more terms than this would swamp the planners.
-const MAX_TERMS: f64 = 4_096.0;
+pub const MAX_TERMS: f64 = 4_096.0;
 
 #[derive(Clone)]
 pub struct DfaState {
@@ -39,8 +39,16 @@ impl Dfa {
         budget: Budget,
         control: &Control,
     ) -> Result<Option<Self>> {
-        let (mut alphabet, mut progression) =
-            (Alphabet::new(letters, Scope::All(budget), control), Progression::new(shape));
+        Self::of(Progression::new(shape), letters, budget, control)
+    }
+
+    pub(super) fn of(
+        mut progression: Progression,
+        letters: usize,
+        budget: Budget,
+        control: &Control,
+    ) -> Result<Option<Self>> {
+        let mut alphabet = Alphabet::new(letters, Scope::All(budget), control);
         let states = control.tuned("automaton budget", budget.states, 3);
         let dfa = Self::explore(progression.initial(), states, control, |key| {
             let cases = progression.successors(key, &mut alphabet).ok()?;
@@ -50,7 +58,7 @@ impl Dfa {
         if dfa.is_none() {
             control.check()?;
         }
-        dfa.map(|dfa| dfa.minimized(control)).transpose()
+        dfa.map(|dfa| dfa.quotient(progression.is_under_way(), control)).transpose()
     }
 
     /// The states reachable from `initial`. `expand` tells whether a state accepts and what

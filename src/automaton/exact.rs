@@ -7,8 +7,9 @@ use super::alphabet::Budget;
 use super::dfa::Dfa;
 use super::explicit::{Explicit, Size};
 use super::guard;
-use super::lower::{Lowered, Part, lower};
-use super::ltlf::Arena;
+use super::lower::{Lowered, Part, lower_for};
+use super::ltlf::{Arena, Horizon};
+use super::omega;
 use super::shape::{Letters, Shape};
 use crate::base::control::Control;
 use crate::base::error::Result;
@@ -33,19 +34,30 @@ pub struct Translator<'a> {
     /// What the facts in the guards stand for.
     pub atoms: Vec<Proposition>,
     numbers: FxHashMap<Proposition, FactId>,
+    horizon: Horizon,
     control: &'a Control,
 }
 
 impl<'a> Translator<'a> {
     /// Every atom may take any value in any state.
     pub fn free(model: &'a Model, control: &'a Control) -> Self {
-        Self { model, statics: None, atoms: Vec::new(), numbers: FxHashMap::default(), control }
+        let (atoms, numbers) = Default::default();
+        Self { model, statics: None, atoms, numbers, horizon: Horizon::Finite, control }
     }
 
     /// Atoms and functions that no action changes keep their value in `init`.
     pub fn with_statics(model: &'a Model, init: &'a Snapshot, control: &'a Control) -> Self {
         let statics = init.atoms.iter().filter(|atom| model.predicates[atom.predicate].is_static());
         Self { statics: Some((statics.collect(), &init.values)), ..Self::free(model, control) }
+    }
+
+    /// If `forever`, the automata are Büchi automata for infinite traces. Their guards may overlap.
+    pub fn forever(self, forever: bool) -> Self {
+        Self { horizon: if forever { Horizon::Infinite } else { Horizon::Finite }, ..self }
+    }
+
+    pub fn is_forever(&self) -> bool {
+        self.horizon == Horizon::Infinite
     }
 
     /// Numbers the atoms of the conjuncts without building anything, and counts their ground
@@ -57,8 +69,15 @@ impl<'a> Translator<'a> {
     /// The minimal DFA of the conjunction, or `None` if it is larger than `limit`.
     pub fn whole(&mut self, conjuncts: &[Conjunct], limit: Size) -> Result<Option<Explicit>> {
         let mut lowered = self.lower(conjuncts)?;
-        lowered.split();
-        let whole = self.product(&lowered.arena, &lowered.parts, limit)?;
+        let whole = if self.horizon == Horizon::Infinite {
+            let formula =
+                lowered.arena.junction(true, lowered.parts.iter().map(|part| part.formula));
+            let room = Size { states: limit.states.saturating_mul(SLACK), ..limit };
+            self.part(&lowered.arena, &Part { formula, origins: Vec::new() }, room)?
+        } else {
+            lowered.split();
+            self.product(&lowered.arena, &lowered.parts, limit)?
+        };
         Ok(whole.filter(|automaton| automaton.size().fits(limit)))
     }
 
@@ -67,23 +86,27 @@ impl<'a> Translator<'a> {
     pub fn parts(&mut self, conjuncts: &[Conjunct], limit: Size) -> Result<Vec<Option<Explicit>>> {
         let mut lowered = self.lower(conjuncts)?;
         lowered.split();
-        let translate = |part: &Part| {
-            // A large condition may have no small BDD. As one letter it needs none.
-            for (mut letters, is_minimal) in [(Letters::exact(), true), (Letters::default(), false)]
+        lowered.parts.iter().map(|part| self.part(&lowered.arena, part, limit)).collect()
+    }
+
+    fn part(&self, arena: &Arena, part: &Part, limit: Size) -> Result<Option<Explicit>> {
+        let is_finite = self.horizon == Horizon::Finite;
+        let translate = if is_finite { Dfa::translate } else { omega::translate };
+        // A large condition may have no small BDD. As one letter it needs none.
+        for (mut letters, is_exact) in [(Letters::exact(), true), (Letters::default(), false)] {
+            let Ok(shape) = Shape::of(arena, part, &mut letters) else { continue };
+            if let Some(built) =
+                translate(&shape, letters.len(), budget(&shape, limit), self.control)?
             {
-                let Ok(shape) = Shape::of(&lowered.arena, part, &mut letters) else { continue };
-                let budget = budget(&shape, limit);
-                if let Some(dfa) = Dfa::translate(&shape, letters.len(), budget, self.control)? {
-                    return Explicit::new(&dfa, &letters, is_minimal, self.control).map(Some);
-                }
+                return Explicit::new(&built, &letters, is_exact && is_finite, self.control)
+                    .map(Some);
             }
-            Ok(None)
-        };
-        lowered.parts.iter().map(translate).collect()
+        }
+        Ok(None)
     }
 
     fn lower(&mut self, conjuncts: &[Conjunct]) -> Result<Lowered> {
-        let Self { model, statics, atoms, numbers, control } = self;
+        let Self { model, statics, atoms, numbers, horizon, control } = self;
         let lookup = |leaf: Leaf<'_>| {
             let proposition = leaf.to_proposition();
             let is_fixed = |fluent: &Fluent| !model.functions[fluent.function].fluent;
@@ -104,7 +127,7 @@ impl<'a> Translator<'a> {
             });
             Ok(Literal::new(*fact, true).into())
         };
-        lower(&Goal { conjuncts: conjuncts.to_vec() }, lookup, control)
+        lower_for(*horizon, &Goal { conjuncts: conjuncts.to_vec() }, lookup, control)
     }
 
     fn product(&self, arena: &Arena, parts: &[Part], limit: Size) -> Result<Option<Explicit>> {

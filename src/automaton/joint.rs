@@ -35,7 +35,7 @@ pub fn groups(factors: &[Factor]) -> Vec<Vec<usize>> {
     groups.into_values().filter(|group| group.len() > 1).collect()
 }
 
-fn root(parents: &mut [usize], mut at: usize) -> usize {
+pub fn root(parents: &mut [usize], mut at: usize) -> usize {
     while parents[at] != at {
         parents[at] = parents[parents[at]];
         at = parents[at];

@@ -9,14 +9,16 @@ use super::alphabet::{Alphabet, Scope};
 use super::guard;
 use super::progression::{Key, Progression};
 use super::relaxed::Relaxed;
-use super::shape::{Letters, Shape};
+use super::shape::Letters;
 use super::state::{Edge, FactorState, StateId};
-use crate::base::bits::{self, Word};
+use crate::base::bits::Word;
 use crate::base::control::Control;
 use crate::task::Expr;
 
 /// The edges of a state that trace selection gets to see.
 const EDGES: usize = 32;
+/// Keeps the sums of estimates from overflowing.
+const MAX_REMAINING: u32 = 1 << 20;
 
 pub struct Summary {
     key: Key,
@@ -24,6 +26,19 @@ pub struct Summary {
     pub remaining: u32,
     pub relaxed: Relaxed,
     expanded: OnceLock<FactorState>,
+}
+
+impl Summary {
+    fn new(progression: &mut Progression, key: Key, letters: &Letters) -> Self {
+        let outlook = progression.outlook(&key);
+        Self {
+            accepting: progression.is_accepting(&key),
+            remaining: outlook.steps.min(MAX_REMAINING),
+            relaxed: outlook.relaxed.spelt_out(letters),
+            expanded: OnceLock::new(),
+            key,
+        }
+    }
 }
 
 struct Explorer {
@@ -44,18 +59,10 @@ pub struct Lazy {
 
 impl Lazy {
     /// State zero is the one before the first letter.
-    pub fn new(shape: &Shape, letters: Letters, control: &Control) -> Self {
-        let progression = Progression::new(shape);
+    pub fn new(mut progression: Progression, letters: Letters, control: &Control) -> Self {
         control.mark("lazy factor");
-        let summaries = boxcar::Vec::new();
-        let key = progression.initial();
-        summaries.push(Summary {
-            key,
-            accepting: false,
-            remaining: 0,
-            relaxed: Relaxed::default(),
-            expanded: OnceLock::new(),
-        });
+        let (key, summaries) = (progression.initial(), boxcar::Vec::new());
+        summaries.push(Summary::new(&mut progression, key, &letters));
         let edges = control.tuned("lazy edges", EDGES, 2);
         let alphabet = Alphabet::new(letters.len(), Scope::Cheapest(edges), control);
         let explorer = Explorer {
@@ -87,16 +94,8 @@ impl Lazy {
 
     fn number(&self, explorer: &mut Explorer, key: Key) -> Option<StateId> {
         *explorer.numbers.entry(key).or_insert_with_key(|key| {
-            let outlook = explorer.progression.outlook(key);
-            (!outlook.relaxed.is_false()).then(|| {
-                StateId::new(self.summaries.push(Summary {
-                    key: key.clone(),
-                    accepting: explorer.progression.is_accepting(key),
-                    remaining: outlook.steps.min(1 << 20),
-                    relaxed: outlook.relaxed.spelt_out(&self.letters),
-                    expanded: OnceLock::new(),
-                }))
-            })
+            let summary = Summary::new(&mut explorer.progression, key.clone(), &self.letters);
+            (!summary.relaxed.is_false()).then(|| StateId::new(self.summaries.push(summary)))
         })
     }
 
@@ -105,10 +104,8 @@ impl Lazy {
     }
 
     pub fn letter(&self, domain_state: &[Word]) -> Vec<Word> {
-        let mut letter = vec![0; bits::words_for(self.letters.len())];
-        let holding =
-            self.letters.meanings().enumerate().filter(|(_, meaning)| meaning.holds(domain_state));
-        holding.for_each(|(number, _)| bits::set(&mut letter, number));
+        let mut letter = Vec::new();
+        self.letters.read(domain_state, &mut letter);
         letter
     }
 

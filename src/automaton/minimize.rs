@@ -12,6 +12,11 @@ use crate::base::error::{Error, Result};
 
 impl Dfa {
     pub fn minimized(&self, control: &Control) -> Result<Self> {
+        self.quotient(false, control)
+    }
+
+    /// If `reads_empty_word`, it matters whether the initial state accepts.
+    pub(super) fn quotient(&self, reads_empty_word: bool, control: &Control) -> Result<Self> {
         let (classes, count) = self.equivalence_classes(control)?;
         // No trace is empty, so a state that differs from the initial one only by accepting can
         // stand in for it.
@@ -22,7 +27,11 @@ impl Dfa {
             .iter()
             .flat_map(|state| &state.edges)
             .any(|edge| classes[edge.1] == classes[0]);
-        let initial = if is_entered { 0 } else { (1..classes.len()).find(is_twin).unwrap_or(0) };
+        let initial = if is_entered || reads_empty_word {
+            0
+        } else {
+            (1..classes.len()).find(is_twin).unwrap_or(0)
+        };
 
         let mut members = vec![0; count];
         classes.iter().enumerate().for_each(|(state, &class)| members[class] = state);

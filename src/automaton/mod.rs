@@ -6,6 +6,7 @@
 
 mod alphabet;
 mod bank;
+mod buchi;
 pub mod dfa;
 mod emptiness;
 mod exact;
@@ -18,9 +19,11 @@ mod lower;
 mod ltlf;
 mod minimize;
 mod monitor;
+mod omega;
 mod partial;
 mod product;
 mod progression;
+mod propositions;
 mod relaxed;
 mod relevance;
 pub mod shape;
@@ -30,8 +33,10 @@ mod state;
 mod strand;
 #[cfg(test)]
 pub mod tests;
+mod vigil;
 
 pub use alphabet::Budget;
+pub use buchi::{Buchi, SetId};
 pub use emptiness::accept_together;
 pub use exact::Translator;
 pub use explicit::{Explicit, Size};
@@ -39,5 +44,7 @@ pub use factor::{Edge, Factor, FactorId, FactorState, StateId, completions};
 pub use monitor::{Monitor, Standing};
 pub use partial::{PartialState, Pattern, Restrictions};
 pub use product::Product;
+pub use progression::Debt;
 pub use relevance::promising_actions;
 pub use strand::{Spinner, Strand};
+pub use vigil::Vigil;

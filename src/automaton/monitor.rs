@@ -8,13 +8,14 @@ use rustc_hash::FxHashMap;
 use super::factor::{Factor, StateId, States};
 use super::joint::{groups, is_hopeless};
 use super::lower::lower;
+use super::propositions::Propositions;
 use super::strand::{Past, Spinner, Strand, check_exact};
-use crate::base::bits::{self, Word};
+use crate::base::bits::Word;
 use crate::base::control::Control;
 use crate::base::error::Result;
 use crate::logic::Goal;
-use crate::pddl::{Leaf, Proposition};
-use crate::task::{Expr, FactId, GroundTask, Literal};
+use crate::pddl::Proposition;
+use crate::task::{Expr, GroundTask};
 
 /// So many verdicts on groups of automata are remembered, which bounds the memory of a long run.
 const MAX_REMEMBERED: usize = 10_000;
@@ -33,7 +34,7 @@ type Verdicts = FxHashMap<(usize, Vec<StateId>), bool>;
 
 struct Automata {
     /// What the facts in the guards stand for.
-    propositions: Vec<Proposition>,
+    propositions: Propositions,
     strands: Vec<Strand>,
     factors: Vec<Factor>,
     groups: Vec<Vec<usize>>,
@@ -63,15 +64,8 @@ impl Monitor {
     }
 
     fn of(goal: &Goal, splits: bool, control: &Control) -> Result<Self> {
-        let (mut propositions, mut numbers) = (Vec::new(), FxHashMap::default());
-        let lookup = |leaf: Leaf<'_>| {
-            let fact = numbers.entry(leaf.to_proposition()).or_insert_with_key(|own| {
-                propositions.push(own.clone());
-                FactId::new(propositions.len() - 1)
-            });
-            Ok(Literal::new(*fact, true).into())
-        };
-        let mut lowered = lower(goal, lookup, control)?;
+        let mut propositions = Propositions::default();
+        let mut lowered = lower(goal, |leaf| Ok(propositions.literal(leaf)), control)?;
         if splits {
             lowered.split();
         }
@@ -94,14 +88,9 @@ impl Monitor {
     }
 
     /// Reads the next state of the trace.
-    pub fn read(&mut self, mut holds: impl FnMut(&Proposition) -> bool) -> Result<()> {
+    pub fn read(&mut self, holds: impl FnMut(&Proposition) -> bool) -> Result<()> {
         let Automata { propositions, factors, .. } = &*self.automata;
-        let mut valuation = vec![0; bits::words_for(propositions.len())];
-        propositions
-            .iter()
-            .enumerate()
-            .filter(|own| holds(own.1))
-            .for_each(|(at, _)| bits::set(&mut valuation, at));
+        let valuation = propositions.valuation(holds);
         for (number, (factor, state)) in factors.iter().zip(&mut self.states).enumerate() {
             *state = state
                 .and_then(|at| factor.step(at, &valuation))
@@ -160,17 +149,7 @@ impl Monitor {
     /// must have read at least one state.
     pub fn strands(&self, task: &GroundTask) -> Result<Vec<Strand>> {
         let Automata { propositions, strands, .. } = &*self.automata;
-        let meanings = propositions
-            .iter()
-            .map(|own| task.facts.resolve(own.as_leaf()))
-            .collect::<Result<Vec<_>>>()?;
-        let mut replace = |own: Literal| {
-            if own.is_positive() {
-                meanings[own.fact()].clone()
-            } else {
-                meanings[own.fact()].negated()
-            }
-        };
+        let mut replace = propositions.meanings(task)?;
         let resumed = |(number, strand): (usize, &Strand)| {
             let mut strand = strand.substituted(&mut replace);
             strand.past = match (self.states[number], self.trails.get(&number)) {

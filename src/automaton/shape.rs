@@ -4,6 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::lower::Part;
 use super::ltlf::{Arena, FALSE, FormulaId, Horizon, Ltlf, TRUE};
+use crate::base::bits::{self, Word};
 use crate::base::error::{Error, Result};
 use crate::base::limits;
 use crate::task::{Expr, FactId, Literal};
@@ -61,6 +62,14 @@ impl Letters {
         let meanings =
             self.meanings.iter().map(|pair| pair.each_ref().map(|own| own.substitute(replace)));
         Self { meanings: meanings.collect(), ..Self::default() }
+    }
+
+    /// Replaces `letter` with the set of those that hold in `state`.
+    pub fn read(&self, state: &[Word], letter: &mut Vec<Word>) {
+        letter.clear();
+        letter.resize(bits::words_for(self.len()), 0);
+        let holding = self.meanings().enumerate().filter(|(_, meaning)| meaning.holds(state));
+        holding.for_each(|(number, _)| bits::set(letter, number));
     }
 
     /// An expression over letters as one over facts.

@@ -10,10 +10,11 @@ use super::factor::{Factor, StateId, States, Template};
 use super::lazy::Lazy;
 use super::lower::{Lowered, Part, lower};
 use super::ltlf::{Arena, Horizon, Ltlf};
+use super::progression::{Course, Progression, too_complex};
 use super::shape::{Letters, Shape};
 use crate::base::bits::Word;
 use crate::base::control::Control;
-use crate::base::error::{Error, Result};
+use crate::base::error::Result;
 use crate::logic::Goal;
 use crate::task::{Expr, GroundTask, Literal, Mutexes};
 
@@ -21,9 +22,24 @@ use crate::task::{Expr, GroundTask, Literal, Mutexes};
 const STRAND_WORK: usize = 2_000;
 
 /// Shared by all conjuncts of one shape. Without a template, they are lazy.
-struct Translation {
+pub(super) struct Translation {
     shape: Shape,
+    course: Option<Course>,
     template: Option<Template>,
+}
+
+impl Translation {
+    pub(super) fn along(
+        shape: &Shape,
+        course: &Course,
+        letters: usize,
+        control: &Control,
+    ) -> Result<Self> {
+        let progression = Progression::new(shape).along(Some(course));
+        let dfa = Dfa::of(progression, letters, Budget::for_planning(shape), control)?;
+        let template = dfa.as_ref().map(Template::new);
+        Ok(Self { shape: shape.clone(), course: Some(course.clone()), template })
+    }
 }
 
 /// What an automaton has read before a product starts.
@@ -115,8 +131,11 @@ impl<'a> Spinner<'a> {
             Some(known) => known.clone(),
             None => {
                 let dfa = Dfa::translate(&shape, letters.len(), (self.budget)(&shape), control)?;
-                let fresh =
-                    Translation { shape: shape.clone(), template: dfa.as_ref().map(Template::new) };
+                let fresh = Translation {
+                    shape: shape.clone(),
+                    course: None,
+                    template: dfa.as_ref().map(Template::new),
+                };
                 self.known.entry(shape).or_insert(fresh.into()).clone()
             }
         };
@@ -125,6 +144,15 @@ impl<'a> Spinner<'a> {
 }
 
 impl Strand {
+    /// Its first state has read the start state already.
+    pub(super) fn under_way(
+        translation: Arc<Translation>,
+        letters: Letters,
+        origins: Vec<usize>,
+    ) -> Self {
+        Self { translation, letters, origins, past: Past::State(StateId::new(0)) }
+    }
+
     /// The condition, if this is one on the last state. Such a strand has no memory.
     pub fn final_condition(&self) -> Option<Expr> {
         let Shape { nodes, root, .. } = &self.translation.shape;
@@ -154,9 +182,11 @@ impl Strand {
         facts.dedup();
         let states = match &self.translation.template {
             Some(template) => States::Explicit(template.instantiate(&self.letters, impossible)),
-            None => States::Lazy(
-                Lazy::new(&self.translation.shape, self.letters.clone(), control).into(),
-            ),
+            None => {
+                let Translation { shape, course, .. } = &*self.translation;
+                let progression = Progression::new(shape).along(course.as_ref());
+                States::Lazy(Lazy::new(progression, self.letters.clone(), control).into())
+            }
         };
         Factor { states, facts, origins: self.origins.clone(), is_cyclic: true }
     }
@@ -199,12 +229,8 @@ impl Strand {
 
 /// Fails if the factor has treated a step as fatal that need not be.
 pub(super) fn check_exact(factor: &Factor, control: &Control) -> Result<()> {
-    if !matches!(&factor.states, States::Lazy(lazy) if lazy.is_lossy()) {
-        return Ok(());
+    match &factor.states {
+        States::Lazy(lazy) if lazy.is_lossy() => Err(too_complex(control)),
+        _ => Ok(()),
     }
-    control.check()?;
-    let limit = super::progression::MAX_CONJUNCTIONS;
-    Err(Error::unsupported(format!(
-        "a state of the goal's automaton has more than the limit of {limit} alternatives"
-    )))
 }

@@ -52,6 +52,10 @@ pub struct AutomatonArgs {
     #[arg(long)]
     per_conjunct: bool,
 
+    /// Read the goal on infinite traces, and write Büchi automata
+    #[arg(long)]
+    forever: bool,
+
     /// The largest product to show as one automaton [default: 16 in a drawing, else 1000]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=1_000_000))]
     max_states: Option<u32>,
@@ -62,6 +66,9 @@ pub struct AutomatonArgs {
 
 pub fn run(args: &AutomatonArgs) -> Result<u8> {
     let ((model, goal), control) = (args.load()?, Control::default());
+    if args.forever {
+        goal.check_endless()?;
+    }
     let by_extension = || Format::from_str(args.out.as_ref()?.extension()?.to_str()?, true).ok();
     let format = args.format.or_else(by_extension).unwrap_or(Format::Dot);
     let limit = match (args.max_states.map(|states| states as usize), format) {
@@ -70,7 +77,7 @@ pub fn run(args: &AutomatonArgs) -> Result<u8> {
         (None, Format::Hoa | Format::Json) => FOR_PROGRAMS,
     };
     let choice = Choice { limit, per_conjunct: args.per_conjunct, max_exhibits: usize::MAX };
-    let translator = Translator::with_statics(&model, &model.init, &control);
+    let translator = Translator::with_statics(&model, &model.init, &control).forever(args.forever);
     let gallery = Gallery::new(&model, &goal, translator, choice)?;
     let text = match format {
         Format::Dot => automaton::dot(&gallery),

@@ -14,6 +14,12 @@ pub type Timeline = Vec<bool>;
 pub trait Trace {
     fn states(&self) -> usize;
     fn timeline(&self, leaf: Leaf<'_>) -> Timeline;
+
+    /// If the trace never ends, how many of its last states repeat. The same number of values then
+    /// repeat at the end of every timeline, which may be longer than the trace.
+    fn period(&self) -> Option<usize> {
+        None
+    }
 }
 
 pub fn satisfies(trace: &impl Trace, conjunct: &Conjunct, control: &Control) -> Result<bool> {
@@ -35,7 +41,11 @@ pub fn truth(
     let of = |part: &Formula, binding: &mut Binding| deep(|| truth(trace, part, binding, control));
     let all = matches!(formula.node(), Node::And(_) | Node::Forall(..));
     let mut values = vec![all; trace.states()];
-    let mut join = |part: Timeline| {
+    let mut join = |mut part: Timeline| {
+        if let Some(period) = trace.period() {
+            let length = part.len().max(values.len());
+            [&mut part, &mut values].into_iter().for_each(|own| unroll(own, period, length));
+        }
         values.iter_mut().zip(part).for_each(|(v, p)| *v = if all { *v & p } else { *v | p });
     };
     match formula.node() {
@@ -58,10 +68,53 @@ pub fn truth(
         }
         Node::Temporal(operator, operands) => {
             let rows = operands.iter().map(|part| of(part, binding)).collect::<Result<Vec<_>>>()?;
-            join(temporal(*operator, &rows[0], &rows[rows.len() - 1]));
+            let (p, q) = (&rows[0], &rows[rows.len() - 1]);
+            join(match trace.period() {
+                Some(period) => periodic(*operator, p, q, period),
+                None => temporal(*operator, p, q),
+            });
         }
     }
     Ok(values)
+}
+
+fn unroll(row: &mut Timeline, period: usize, length: usize) {
+    (row.len()..length).for_each(|at| row.push(row[at - period]));
+}
+
+/// An operator on timelines that never end: it is applied to enough laps that the end cannot matter.
+fn periodic(operator: Operator, p: &[bool], q: &[bool], period: usize) -> Timeline {
+    let bound = match operator {
+        Operator::SometimeAfter | Operator::AlwaysWithin(_) => {
+            let wait = match operator {
+                Operator::AlwaysWithin(steps) => Operator::Within(steps),
+                _ => Operator::Eventually,
+            };
+            let (mut asked, mut answered) = (p.to_vec(), periodic(wait, q, q, period));
+            let length = asked.len().max(answered.len());
+            [&mut asked, &mut answered].into_iter().for_each(|own| unroll(own, period, length));
+            let served = Timeline::from_iter(asked.iter().zip(answered).map(|(p, q)| !p || q));
+            return periodic(Operator::Always, &served, &served, period);
+        }
+        Operator::Within(steps) | Operator::HoldAfter(steps) => steps,
+        Operator::HoldDuring(from, to) => from.max(to),
+        _ => operator.window().map_or(0, |(_, to)| to),
+    };
+    let (length, margin) = (p.len().max(q.len()), bound as usize + 2 * period + 2);
+    let [p, q] = [p, q].map(|own| {
+        let mut row = own.to_vec();
+        unroll(&mut row, period, length + margin);
+        row
+    });
+    let mut values = temporal(operator, &p, &q);
+    // A past operator repeats once it has looked back on a whole lap, and on its bound.
+    if !operator.is_past() {
+        values.truncate(length);
+    }
+    while values.len() > length && values.last() == values.get(values.len() - 1 - period) {
+        values.pop();
+    }
+    values
 }
 
 fn not(row: &[bool]) -> Timeline {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::base::error::{Error, Result};
 use crate::base::source::Source;
-use crate::pddl::{Formula, Model, Sourced};
+use crate::pddl::{Formula, Model, Node, Operator, Sourced};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Reading {
@@ -51,6 +51,41 @@ impl Goal {
     /// Every formula that a trace is judged by.
     pub fn formulas(&self) -> impl Iterator<Item = &Formula> {
         self.conjuncts.iter().map(|conjunct| &conjunct.formula)
+    }
+
+    /// Fails if the goal speaks of a last state, which a trace that never ends does not have.
+    pub fn check_endless(&self) -> Result<()> {
+        for Conjunct { formula, reading, source } in &self.conjuncts {
+            let is_last = |part: &&Formula| match part.node() {
+                Node::Temporal(Operator::WeakNext, _) => source
+                    .slice(part.span)
+                    .trim_matches(['(', ')', ' '])
+                    .eq_ignore_ascii_case("last"),
+                node => matches!(node, Node::Temporal(Operator::Final, _)),
+            };
+            let (part, cause, help) = match (formula.walk().map(|own| own.0).find(is_last), reading)
+            {
+                (Some(part), _) => (
+                    part,
+                    "this speaks of the last state",
+                    "`F G p` asks for `p` from some step on",
+                ),
+                (None, Reading::First) => continue,
+                (None, Reading::Last) if formula.has_past() => (
+                    formula,
+                    "a goal with only past operators is read at the last state",
+                    "write `G p` to ask for it always, or `G F p` for again and again",
+                ),
+                (None, Reading::Last) => (
+                    formula,
+                    "a goal without a temporal operator is read at the last state",
+                    "write `F p` to ask for it once, or `G F p` for again and again",
+                ),
+            };
+            let error = Error::unsupported(format!("{cause}, and with `--forever` there is none"));
+            return Err(error.at(source, part.span).help(help));
+        }
+        Ok(())
     }
 
     fn add(&mut self, whole: &Sourced, reading: Reading) {

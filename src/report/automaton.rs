@@ -11,10 +11,14 @@ use crate::task::{Expr, FactId};
 /// Fields are only ever added.
 const FORMAT_VERSION: u32 = 1;
 const LABEL_WIDTH: usize = 32;
+pub const BUCHI: &str = "Büchi acceptance: some run passes a double circle infinitely often";
 
 /// One graph, with a cluster for each automaton. The rejecting sink is left out.
 pub fn dot(gallery: &Gallery) -> String {
     let mut text = String::from("digraph goal {\n  rankdir=LR;\n  node [shape=circle];\n");
+    if gallery.is_forever {
+        text += &format!("  label={};\n", quoted(BUCHI));
+    }
     for (number, Exhibit { title, automaton }) in gallery.exhibits.iter().enumerate() {
         let lines = title.lines().flat_map(|line| wrapped(&Vec::from_iter(line.split(' ')), 90));
         let title = dot_label(&lines.collect::<Vec<_>>());
@@ -47,8 +51,8 @@ fn dot_label(lines: &[String]) -> String {
     quoted(&lines.join("\n")).replace('&', "&amp;").replace("&amp; ", "& ").replace('\n', "\\n")
 }
 
-/// A stream of complete automata in the Hanoi Omega-Automata format. As is usual for finite words,
-/// the accepting states are marked as for Büchi acceptance.
+/// A stream of automata in the Hanoi Omega-Automata format. As is usual, those for finite words
+/// are marked as Büchi automata too.
 pub fn hoa(gallery: &Gallery) -> Result<String> {
     let mut text = String::new();
     for exhibit in &gallery.exhibits {
@@ -58,11 +62,12 @@ pub fn hoa(gallery: &Gallery) -> Result<String> {
         text += &format!(
             "HOA: v1\nname: {}\nStates: {}\nStart: 0\nAP: {}{}\nacc-name: Buchi\n\
              Acceptance: 1 Inf(0)\n\
-             properties: trans-labels explicit-labels state-acc complete deterministic\n--BODY--\n",
+             properties: trans-labels explicit-labels state-acc{}\n--BODY--\n",
             quoted(&exhibit.title.replace('\n', "; ")),
             automaton.states.len(),
             facts.len(),
             names.collect::<String>(),
+            if gallery.is_forever { "" } else { " complete deterministic" },
         );
         for (from, state) in automaton.states.iter().enumerate() {
             text += &format!("State: {from}{}\n", if state.accepting { " {0}" } else { "" });
@@ -99,8 +104,12 @@ pub fn json(gallery: &Gallery) -> Result<String> {
         }))
     };
     let automata = gallery.exhibits.iter().map(describe).collect::<Result<Vec<_>>>()?;
-    let value =
-        json!({"format_version": FORMAT_VERSION, "whole": gallery.is_whole, "automata": automata});
+    let value = json!({
+        "format_version": FORMAT_VERSION,
+        "whole": gallery.is_whole,
+        "acceptance": if gallery.is_forever { "buchi" } else { "finite" },
+        "automata": automata,
+    });
     Ok(format!("{value}\n"))
 }
 

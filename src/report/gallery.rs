@@ -27,6 +27,8 @@ pub struct Gallery {
     pub is_whole: bool,
     /// Whether it stops short of the last conjunct.
     pub is_cut: bool,
+    /// Whether they are Büchi automata, which read infinite traces and need not be deterministic.
+    pub is_forever: bool,
     pub atoms: Vec<Proposition>,
     pub names: Vec<String>,
 }
@@ -77,7 +79,8 @@ impl Gallery {
         is_whole |= exhibits.len() == 1 && !is_cut;
         exhibits.truncate(max_exhibits);
         let names = translator.atoms.iter().map(|atom| name(model, atom)).collect();
-        Ok(Self { exhibits, is_whole, is_cut, atoms: translator.atoms, names })
+        let is_forever = translator.is_forever();
+        Ok(Self { exhibits, is_whole, is_cut, is_forever, atoms: translator.atoms, names })
     }
 
     /// A guard in the syntax of `--goal`, in chunks between which a line may break.

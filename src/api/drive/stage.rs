@@ -83,7 +83,7 @@ impl<'a> Stage<'a> {
         Ok(product)
     }
 
-    fn refuted(&self, origins: Vec<usize>, outcome: &mut Outcome) {
+    pub fn refuted(&self, origins: Vec<usize>, outcome: &mut Outcome) {
         let bare = origins.first().map(|&origin| &self.goal.conjuncts[origin]);
         let bare = bare.filter(|own| own.is_bare() && origins.len() == 1 && self.past.is_none());
         self.blame(Proof { origins, ..Proof::default() }, outcome);

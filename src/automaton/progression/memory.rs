@@ -27,6 +27,14 @@ impl Memory {
         self.witnesses[first..].iter().take_while(move |own| own.0 == operator).map(|own| own.1)
     }
 
+    /// The part that is kept for these operators, which are in order.
+    pub fn only(&self, operators: &[FormulaId]) -> Self {
+        let mut part = self.clone();
+        part.witnesses.retain(|own| operators.binary_search(&own.0).is_ok());
+        part.residues.retain(|own| operators.binary_search(&own.0).is_ok());
+        part
+    }
+
     pub fn residue(&self, operator: FormulaId) -> Option<&Dnf> {
         let at = self.residues.binary_search_by_key(&operator, |own| own.0).ok()?;
         Some(&self.residues[at].1)

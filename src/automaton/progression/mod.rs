@@ -14,13 +14,14 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::alphabet::{Alphabet, Cases, Scope, TooLarge};
-use super::ltlf::{FormulaId, Tense};
+use super::ltlf::{FormulaId, TRUE, Tense};
 use super::shape::Shape;
+use crate::base::control::Control;
+use crate::base::error::Error;
 use expansion::{Expansion, Expansions};
 use formulas::Formulas;
 use memory::Memory;
-pub use obligation::MAX_CONJUNCTIONS;
-use obligation::{Dnf, Obligation, Subsumption};
+use obligation::{Conjunction, Dnf, MAX_CONJUNCTIONS, Obligation, Subsumption};
 use outlook::{Forecast, Outlook, Outlooks};
 
 /// A state of an automaton before minimization.
@@ -30,7 +31,32 @@ pub struct Key {
     memory: Memory,
 }
 
+impl Key {
+    pub fn is_false(&self) -> bool {
+        self.duties.is_empty()
+    }
+}
+
+/// Which obligations on an infinite trace are made strong.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Debt {
+    Nothing,
+    /// Those that cannot last for ever.
+    Pending,
+    /// Also what the others ask for at the next position, and that there be one.
+    Everything,
+}
+
+/// A stretch of an infinite trace, as a finite goal.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Course {
+    pub start: Key,
+    /// A single conjunction. At the end, only its obligations may be left, with the same memory.
+    pub home: Option<Key>,
+}
+
 pub struct Progression {
+    course: Option<Course>,
     formulas: Arc<Formulas>,
     subsumption: Subsumption,
     expansions: Expansions,
@@ -44,17 +70,65 @@ impl Progression {
         let formulas = Arc::new(Formulas::new(shape));
         let (expansions, outlooks, recalled) = Default::default();
         let subsumption = Subsumption::new(formulas.clone());
-        Self { formulas, subsumption, expansions, outlooks, recalled }
+        Self { course: None, formulas, subsumption, expansions, outlooks, recalled }
+    }
+
+    pub fn along(self, course: Option<&Course>) -> Self {
+        Self { course: course.cloned(), ..self }
+    }
+
+    /// Whether its first state stands for letters that were read before.
+    pub fn is_under_way(&self) -> bool {
+        self.course.is_some()
     }
 
     /// The state before the first letter is read.
     pub fn initial(&self) -> Key {
+        if let Some(course) = &self.course {
+            return course.start.clone();
+        }
         let duty = Obligation::new(self.formulas.root, 0, true);
         Key { duties: vec![vec![duty]], memory: Memory::default() }
     }
 
-    pub fn is_accepting(&self, key: &Key) -> bool {
-        key.duties.iter().any(|conjunction| !conjunction.iter().any(|duty| duty.is_strong()))
+    pub fn is_accepting(&mut self, key: &Key) -> bool {
+        let Self { course, formulas, recalled, .. } = self;
+        let home = course.as_ref().and_then(|course| course.home.as_ref());
+        let mut is_at = |home: &Key, duties: &Conjunction| {
+            let is_known = |duty| home.duties[0].iter().any(|own| own.with_strength(false) == duty);
+            let operators = past_operators(formulas, duties, recalled);
+            duties.iter().copied().all(is_known)
+                && key.memory.only(&operators) == home.memory.only(&operators)
+        };
+        let mut discharged =
+            key.duties.iter().filter(|own| !own.iter().any(|duty| duty.is_strong()));
+        discharged.any(|duties| home.is_none_or(|home| is_at(home, duties)))
+    }
+
+    /// A state for each conjunction, those with the fewest strong obligations first.
+    pub fn alternatives(&mut self, key: &Key) -> Vec<Key> {
+        let mut all = Vec::from_iter(&key.duties);
+        all.sort_by_key(|own| (own.iter().filter(|duty| duty.is_strong()).count(), own.len()));
+        let single = |duties: &Conjunction| {
+            let operators = past_operators(&self.formulas, duties, &mut self.recalled);
+            Key { duties: vec![duties.clone()], memory: key.memory.only(&operators) }
+        };
+        all.into_iter().map(single).collect()
+    }
+
+    pub fn owing(&self, key: &Key, debt: Debt) -> Key {
+        let is_strong = |duty: Obligation| match (debt, &self.formulas[duty.formula()]) {
+            (Debt::Pending, node) => !node.is_weak() || node.bounds().is_some(),
+            _ => debt == Debt::Everything,
+        };
+        let conjunction = |duties: &Conjunction| {
+            let step = (debt == Debt::Everything).then(|| Obligation::new(TRUE, 0, true));
+            let owed = duties.iter().map(|&duty| duty.with_strength(is_strong(duty)));
+            let mut owed = Vec::from_iter(step.into_iter().chain(owed));
+            owed.dedup();
+            owed
+        };
+        Key { duties: key.duties.iter().map(conjunction).collect(), memory: key.memory.clone() }
     }
 
     pub fn successors(
@@ -69,7 +143,7 @@ impl Progression {
         let mut step = Expansion::new(formulas, &key.memory, subsumption, alphabet, shared);
         let mut cases = Vec::new();
         for (guard, duties) in step.advance(&key.duties, None)? {
-            let operators = past_operators(formulas, &duties, recalled);
+            let operators = past_operators(formulas, duties.iter().flatten(), recalled);
             if operators.is_empty() {
                 cases.push((guard, Key { duties, memory: Memory::default() }));
                 continue;
@@ -87,9 +161,9 @@ impl Progression {
 }
 
 /// The past operators that `duties` can still ask about, in order. The others are forgotten.
-fn past_operators(
+fn past_operators<'a>(
     formulas: &Formulas,
-    duties: &Dnf,
+    duties: impl IntoIterator<Item = &'a Obligation>,
     recalled: &mut FxHashMap<FormulaId, Vec<FormulaId>>,
 ) -> Vec<FormulaId> {
     let has_past = |&formula: &FormulaId| formulas.traits[formula].has_past;
@@ -102,10 +176,20 @@ fn past_operators(
         seen.into_iter().filter(|&own| formulas[own].tense() == Some(Tense::Past)).collect()
     };
     let mut operators = Vec::new();
-    for formula in duties.iter().flatten().map(|duty| duty.formula()).filter(has_past) {
+    for formula in duties.into_iter().map(|duty| duty.formula()).filter(has_past) {
         operators.extend_from_slice(recalled.entry(formula).or_insert_with_key(inside));
     }
     operators.sort_unstable();
     operators.dedup();
     operators
+}
+
+/// Why a step was given up: the run was stopped, or the state it leads to is too large.
+pub fn too_complex(control: &Control) -> Error {
+    control.check().err().unwrap_or_else(|| {
+        Error::unsupported(format!(
+            "a state of the goal's automaton has more than the limit of {MAX_CONJUNCTIONS} \
+             alternatives"
+        ))
+    })
 }
