@@ -38,7 +38,11 @@ impl Task {
     pub(crate) fn goal_of(&self, replacement: Option<Sourced>) -> Result<Goal> {
         let mut task = self.clone();
         if replacement.is_some() && !self.model.goal_preferences.is_empty() {
-            task = Self::of(Model { goal_preferences: Vec::new(), ..Model::clone(&self.model) });
+            let mut model = Model { goal_preferences: Vec::new(), ..Model::clone(&self.model) };
+            if !preferences::has_any(&model) {
+                preferences::ignore(&mut model);
+            }
+            task = Self::of(model);
         }
         Ok(Goal {
             origin: self.model.clone(),

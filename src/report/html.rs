@@ -25,6 +25,8 @@ const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'";
 const MAX_AUTOMATA: usize = 40;
 /// With more edges, the guards of a product are harder to read than its conjuncts side by side.
 const MAX_PRODUCT_EDGES: usize = 10;
+/// More automata than this scroll in place.
+const MAX_UNSCROLLED: usize = 6;
 const MAX_CONJUNCTS: usize = 200;
 
 pub struct Report<'a> {
@@ -227,7 +229,11 @@ fn automata(gallery: &Gallery, trace: Option<&World<'_>>) -> String {
     if gallery.is_cut {
         html += &format!(" These are the first {MAX_AUTOMATA}.");
     }
-    html += if gallery.is_whole { "</p>\n<div>" } else { "</p>\n<div class=\"scroll figures\">" };
+    html += match gallery.exhibits.len() {
+        0..=1 => "</p>\n<div>",
+        2..=MAX_UNSCROLLED => "</p>\n<div class=\"figures\">",
+        _ => "</p>\n<div class=\"scroll figures\">",
+    };
     for exhibit in &gallery.exhibits {
         let run = exhibit.automaton.as_ref().zip(trace);
         let run = run.map(|(automaton, trace)| automaton.run(trace, &gallery.atoms));
