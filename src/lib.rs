@@ -28,6 +28,41 @@
 //! Bad input is an [`Error`], whose `Display` shows the place. A limit is not an error but a
 //! [`Status`].
 //!
+//! # A mission under way
+//!
+//! A [`Mission`] follows a goal as steps are taken and observations come in. What is done is not
+//! done again, and what is owed stays owed.
+//!
+//! ```
+//! use tide_orchestrate::{Options, Verdict};
+//! # let task = tide_orchestrate::Task::from_files("examples/errand/domain.pddl", "examples/errand/problem.pddl")?;
+//!
+//! let mut mission = task.mission(&task.goal("F(at_hall & F at_depot)")?, &Options::new())?;
+//! mission.step("(walk dock hall)")?;
+//! assert_eq!(mission.observe(["(path hall depot)"])?, Verdict::Pending);
+//! assert_eq!(mission.plan()?.plan.unwrap().steps(), ["(walk hall depot)"]);
+//! assert_eq!(mission.step("(walk hall depot)")?, Verdict::Satisfied);
+//! # Ok::<(), tide_orchestrate::Error>(())
+//! ```
+//!
+//! # Preferences, patrols and policies
+//!
+//! ```
+//! use tide_orchestrate::Options;
+//! # let task = tide_orchestrate::Task::from_files("examples/errand/domain.pddl", "examples/errand/problem.pddl")?;
+//!
+//! let either_way = task.goal("F at_depot")?.prefer(5.0, "G !at_pit")?.prefer(2.0, "G !at_yard")?;
+//! let plan = task.solve(&either_way, &Options::new())?.plan.unwrap();
+//! assert_eq!((plan.metric(), plan.violated().len()), (Some(2.0), 1));
+//!
+//! let patrol = task.goal("G F at_lab & G F at_dock")?;
+//! let plan = task.solve(&patrol, &Options::new().forever())?.plan.unwrap();
+//! assert_eq!(plan.loop_cost(), Some(4));
+//! # Ok::<(), tide_orchestrate::Error>(())
+//! ```
+//!
+//! Where actions have several outcomes, the answer is a [`Policy`], which an [`Executor`] runs.
+//!
 //! # Limits, progress and cancelling
 //!
 //! ```

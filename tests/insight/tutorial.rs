@@ -41,3 +41,8 @@ fn the_tutorial_prints_what_it_says() {
 fn the_reference_prints_what_it_says() {
     assert!(follow("docs/inspecting.md") >= 4);
 }
+
+#[test]
+fn the_page_on_missions_prints_what_it_says() {
+    assert!(follow("docs/missions.md") >= 3);
+}

@@ -20,13 +20,13 @@ ERRAND = [ROOT / "examples/errand/domain.pddl", ROOT / "examples/errand/problem.
 HOSTILE = "<img/src=x></svg><script>&amp\"'"
 
 # The report forbids scripts, so the measuring is done by a page that holds it in a frame.
-PROBE = """<iframe width=1280 height=900 srcdoc="REPORT"></iframe><pre id=result></pre><script>
+PROBE = """<iframe width=1200 height=900 srcdoc="REPORT"></iframe><pre id=result></pre><script>
 onload = () => {
   const page = frames[0].document, all = (query) => [...page.querySelectorAll(query)];
   const box = (element) => element.getBoundingClientRect();
   const meet = (a, b) => a.left < b.right - 1 && b.left < a.right - 1
     && a.top < b.bottom - 1 && b.top < a.bottom - 1;
-  const labels = all("svg").map((svg) => [box(svg), [...svg.querySelectorAll("text")].map(box)]);
+  const labels = all("svg.dfa").map((svg) => [box(svg), [...svg.querySelectorAll("text")].map(box)]);
   const ticks = all(".axis b").map((tick) => {
     const range = page.createRange();
     range.selectNodeContents(tick);
@@ -43,6 +43,8 @@ onload = () => {
     overlapping: labels.some(([, boxes]) => overlaps(boxes)) || overlaps(ticks),
     clipped: labels.some(([svg, boxes]) => boxes.some((text) =>
       text.left < svg.left || text.right > svg.right || text.top < svg.top)),
+    cut: all("figure > div").some((frame) => frame.scrollWidth > frame.clientWidth + 1),
+    curves: all(".plot path:not(.bound)").map((path) => box(path).height),
     thinnest: Math.min(...all("#timeline i").map((bar) => box(bar).width)),
     active: all("script, img, link, iframe, object, [src], [href]").length,
     loaded: frames[0].performance.getEntriesByType("resource").length,
@@ -71,21 +73,52 @@ def measured(folder: Path, *arguments: str | Path) -> tuple[list[str], dict[str,
     return plan, json.loads(html.unescape(result))
 
 
-def assert_readable(plan: list[str], page: dict[str, Any]) -> None:
-    assert page["sections"] == ["goal", "automata", "plan", "timeline", "failed", "times"]
-    assert page["steps"] == plan
-    assert page["width"] <= 1280
+def assert_fits(page: dict[str, Any], *sections: str) -> None:
+    assert page["sections"] == ["goal", *sections, "failed", "times"]
+    assert page["width"] <= 1200
     assert page["height"] < 3600
-    assert page["taken"]
-    assert not set(page["taken"]) & set(page["untaken"])
     assert not page["overlapping"]
     assert not page["clipped"]
-    assert page["thinnest"] >= 2
+    assert not page["cut"]
     assert page["active"] == page["loaded"] == 0
+
+
+def assert_readable(plan: list[str], page: dict[str, Any]) -> None:
+    assert_fits(page, "automata", "plan", "timeline")
+    assert page["steps"] == plan
+    assert page["taken"]
+    assert not set(page["taken"]) & set(page["untaken"])
+    assert page["thinnest"] >= 2
 
 
 def test_a_small_report(tmp_path: Path) -> None:
     assert_readable(*measured(tmp_path, *ERRAND))
+
+
+def test_a_wide_automaton_is_not_cut_off(tmp_path: Path) -> None:
+    goal = "F(at_lab & F(holding_sample & F(at_yard & F(lies_sample_depot & F at_dock))))"
+    assert_readable(*measured(tmp_path, *ERRAND, "--goal", f"{goal} & G !at_pit"))
+
+
+def test_a_loop(tmp_path: Path) -> None:
+    plan, page = measured(tmp_path, *ERRAND, "--forever", "--goal", "G F at_lab & G F at_yard")
+    assert_fits(page, "automata", "plan", "timeline")
+    assert page["steps"] == plan
+
+
+def test_a_policy(tmp_path: Path) -> None:
+    task = [ROOT / "tests/mission/rover.pddl", ROOT / "tests/mission/slippery.pddl"]
+    assert_fits(measured(tmp_path, *task)[1], "automata", "policy")
+
+
+def test_numbers_and_preferences(tmp_path: Path) -> None:
+    domain, problem = tmp_path / "domain.pddl", tmp_path / "problem.pddl"
+    domain.write_text("(define (domain d) (:functions (x)) (:action up :effect (increase (x) 1)))")
+    problem.write_text("(define (problem p) (:init (= (x) 0)) (:goal (>= (x) 7.5)))")
+    _, page = measured(tmp_path, domain, problem, "--prefer", "2: G(x < 3)")
+    assert_fits(page, "preferences", "automata", "plan", "timeline", "numbers")
+    [height] = page["curves"]
+    assert height > 80
 
 
 def test_a_plan_of_a_thousand_steps(tmp_path: Path) -> None:
