@@ -3,6 +3,7 @@
 use super::outcome::{Outcome, Plan, Status, kept};
 use super::policy::Policy;
 use crate::base::error::Result;
+use crate::check::lasso;
 use crate::check::policy::{Judgement, prove};
 use crate::check::read::Step;
 use crate::check::world::World;
@@ -119,6 +120,9 @@ impl Guide {
                     works.then(|| Outcome { policy: Some(policy.resumed_at(*node)), ..answer })
                 );
             }
+            Place::Plan(plan, done) if plan.loop_start.is_some() => {
+                rotated(plan, *done, world, goal)?
+            }
             Place::Plan(plan, done) if self.holds() => Some(plan.rest(*done, world)),
             Place::Plan(plan, done) => retried(plan, *done, world, goal)?,
         };
@@ -135,6 +139,25 @@ fn retried(plan: &Plan, done: usize, world: &mut World<'_>, goal: &Goal) -> Resu
         let schemas = plan.actions[start..].iter().map(|action| action.0);
         if world.execute_as(goal, &parsed, schemas)?.is_none() {
             return Plan::new(steps.to_vec(), world, kept(steps.len())).map(Some);
+        }
+        world.rewind(now);
+    }
+    Ok(None)
+}
+
+/// What is left of the prefix, and the loop; or the loop, beginning with its next step.
+fn rotated(plan: &Plan, done: usize, world: &mut World<'_>, goal: &Goal) -> Result<Option<Plan>> {
+    let (now, count, first) = (world.now(), plan.steps.len(), plan.loop_start.unwrap_or(0));
+    let starts =
+        [Some(done), done.checked_sub(1), (done == first).then_some(count - 1), Some(done + 1)];
+    for start in starts.into_iter().flatten() {
+        let steps = [&plan.steps[start..], &plan.steps[first..start.max(first)]].concat();
+        let parsed = Vec::from_iter(steps.iter().filter_map(|step| Step::from_pddl(step)));
+        let loop_start = first.saturating_sub(start);
+        if lasso::check(world, goal, &parsed, loop_start)?.is_none() {
+            return Ok(Some(
+                Plan::new(steps, world, kept(parsed.len()))?.looping(loop_start, world),
+            ));
         }
         world.rewind(now);
     }

@@ -7,6 +7,7 @@ use super::options::Options;
 use crate::base::control::Control;
 use crate::base::error::{Error, Result};
 use crate::base::source::Source;
+use crate::check::lasso::{self, Flaw};
 use crate::check::policy::{self, Failure, Judgement, Kind};
 use crate::check::read::{PlanFile, read_plan};
 use crate::check::score::Score;
@@ -22,6 +23,8 @@ pub enum Finding {
     Plan {
         cost: Cost,
         score: Score,
+        /// The position of the loop's first step, and the cost of one round.
+        cycle: Option<(usize, Cost)>,
     },
     Policy {
         kind: Kind,
@@ -73,7 +76,10 @@ pub fn judge(
             ));
             warnings.push(warning.help("add `--forever`"));
         }
-        let finding = plan(world, has_statics.then_some(&model.init), goal, &file)?;
+        let finding = match options.forever {
+            true => endless(world, goal, &file)?,
+            false => plan(world, has_statics.then_some(&model.init), goal, &file)?,
+        };
         Ok(Judged { finding, steps: Some(file.steps.len()), warnings })
     })
 }
@@ -90,7 +96,29 @@ fn plan(
             let next = file.steps.get(world.now() - first);
             Finding::Invalid(diagnose(world, statics, goal, &fault, next)?)
         }
-        None => Finding::Plan { cost: world.cost_since(first), score: world.score()? },
+        None => Finding::Plan { cost: world.cost_since(first), score: world.score()?, cycle: None },
+    })
+}
+
+fn endless(world: &mut World<'_>, goal: &Goal, file: &PlanFile) -> Result<Finding> {
+    let (first, model) = (world.now(), world.model);
+    let start = file.loop_start.unwrap_or(file.steps.len());
+    Ok(match lasso::check(world, goal, &file.steps, start)? {
+        Some(Flaw::Step(fault)) => {
+            // Other readings may have been tried since.
+            let at = fault.step().unwrap_or(first);
+            Finding::Invalid(diagnose(world, None, goal, &fault, file.steps.get(at - first))?)
+        }
+        Some(flaw) => Finding::Invalid(Diagnosis {
+            kind: if matches!(flaw, Flaw::Unmet { .. }) { "goal" } else { "loop" },
+            step: None,
+            condition: flaw.condition(model, goal),
+            message: flaw.describe(model, goal, ""),
+        }),
+        None => {
+            let cycle = Some((start, world.cost_since(first + start)));
+            Finding::Plan { cost: world.cost_since(first), score: world.score()?, cycle }
+        }
     })
 }
 

@@ -67,7 +67,13 @@ impl Mission {
         control: &Control,
     ) -> Result<Self> {
         features::check(&goal.task.model, &options)?;
-        let watch = Watch::new(&goal.task.model, &goal.goal, history.chronicle(), control)?;
+        let watch = Watch::new(
+            &goal.task.model,
+            &goal.goal,
+            options.forever,
+            history.chronicle(),
+            control,
+        )?;
         Ok(Self { goal, options, history, watch, guide: None })
     }
 

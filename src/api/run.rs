@@ -74,10 +74,16 @@ impl<'a> Run<'a> {
     }
 
     fn watch(&self) -> Result<Option<Cow<'a, Watch>>> {
-        let Some(past) = self.past.filter(|_| !self.options.forever) else { return Ok(None) };
+        let Some(past) = self.past else { return Ok(None) };
         Ok(Some(match past.watch {
             Some((goal, watch)) if std::ptr::eq(goal, self.goal) => Cow::Borrowed(watch),
-            _ => Cow::Owned(Watch::new(&self.task.model, self.goal, past.chronicle, self.control)?),
+            _ => Cow::Owned(Watch::new(
+                &self.task.model,
+                self.goal,
+                self.options.forever,
+                past.chronicle,
+                self.control,
+            )?),
         }))
     }
 
@@ -105,7 +111,7 @@ impl<'a> Run<'a> {
             snapshot: self.start,
             goal,
             past: self.past.map(|past| past.chronicle),
-            monitor: watch.as_deref().map(Watch::monitor),
+            monitor: watch.as_deref().and_then(Watch::monitor),
             earlier: self.past.and_then(|past| past.earlier),
             task: &task,
             start: &start,

@@ -74,16 +74,25 @@ fn worded(model: &Model, Judged { finding, steps, .. }: Judged) -> Verdict {
         "metric": null,
         "violated": null,
         "violations": null,
+        "loop_start": null,
+        "loop_cost": null,
         "policy": null,
         "fault": null,
     });
-    let steps = counted(steps.unwrap_or_default(), "step");
+    let steps = steps.unwrap_or_default();
     let (code, line) = match finding {
-        Finding::Plan { cost, score } => {
+        Finding::Plan { cost, score, cycle } => {
             (json["cost"], json["metric"]) = (cost.into(), json::metric(&score));
             (json["violated"], json["violations"]) =
                 (json::violated(&score), json::violations(&score));
-            let mut line = format!("valid: {steps}, cost {cost}");
+            let mut line = format!("valid: {}, cost {cost}", counted(steps, "step"));
+            if let Some((start, round)) = cycle {
+                (json["loop_start"], json["loop_cost"]) = (start.into(), round.into());
+                line += &format!(
+                    ", of which the loop has {} and cost {round}",
+                    counted(steps - start, "step")
+                );
+            }
             if model.metric.is_some() && json["metric"] != json["cost"] {
                 let metric = score.metric.as_ref().map_or("undefined".into(), number::show);
                 line += &format!(", metric {metric}");

@@ -11,7 +11,7 @@ use crate::logic::Goal;
 use crate::pddl::{Snapshot, write};
 
 pub struct Diagnosis {
-    /// `action`, `precondition` or `goal`.
+    /// `action`, `precondition`, `goal` or `loop`.
     pub kind: &'static str,
     /// The step to blame, counted from one. Zero is the initial state.
     pub step: Option<usize>,
@@ -38,7 +38,7 @@ pub fn diagnose(
             return Ok(Diagnosis { kind: "goal", step, condition, message: worded(world, &loss) });
         }
     };
-    let step = world.now() + 1;
+    let step = fault.step().unwrap_or_default() + 1;
     let subject = format!("step {step} {}", next.map(|own| own.to_string()).unwrap_or_default());
     let message = fault.describe(world.model, goal, &subject);
     Ok(Diagnosis { kind, step: Some(step), condition: fault.condition(world.model, goal), message })

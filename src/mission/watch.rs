@@ -1,21 +1,28 @@
 //! Where a history leaves the goal, kept up to date in constant time for each step.
 
-use crate::automaton::{Monitor, Standing};
+use crate::automaton::{Monitor, Standing, Vigil};
 use crate::base::control::Control;
 use crate::base::error::{Error, Result};
 use crate::check::chronicle::Chronicle;
 use crate::check::piece::Piece;
 use crate::logic::Goal;
-use crate::pddl::{Model, write};
+use crate::pddl::{Model, Proposition, write};
 
 /// A message quotes at most this many of the conjuncts that conflict.
 const MAX_QUOTED: usize = 4;
 
+/// The goal's automata, for a trace that ends or for one that does not.
+#[derive(Clone)]
+enum Automata {
+    Finite(Monitor),
+    Endless(Vigil),
+}
+
 #[derive(Clone)]
 pub struct Watch {
     /// It has read all but the current state, which an observation may still correct.
-    before: Monitor,
-    current: Monitor,
+    before: Automata,
+    current: Automata,
     /// The number of the current state.
     now: usize,
     standing: Standing,
@@ -25,9 +32,20 @@ pub struct Watch {
 
 impl Watch {
     /// Reads all of `past`.
-    pub fn new(model: &Model, goal: &Goal, past: &Chronicle, control: &Control) -> Result<Self> {
-        let monitor = Monitor::new(goal, control)?;
-        let (before, current) = (monitor.clone(), monitor);
+    pub fn new(
+        model: &Model,
+        goal: &Goal,
+        forever: bool,
+        past: &Chronicle,
+        control: &Control,
+    ) -> Result<Self> {
+        let current = if forever {
+            goal.check_endless()?;
+            Automata::Endless(Vigil::new(goal, control)?)
+        } else {
+            Automata::Finite(Monitor::new(goal, control)?)
+        };
+        let before = current.clone();
         let fresh = Self { before, current, now: 0, standing: Standing::Pending, lost_at: None };
         // Judging every state is dear, and matters only for a goal that is lost.
         let watch = fresh.clone().replayed(model, past, false, control)?;
@@ -63,19 +81,29 @@ impl Watch {
         } else {
             self.current = self.before.clone();
         }
-        self.current.read(|proposition| past.was_true(model, state, proposition.as_leaf()))
+        let holds = |proposition: &Proposition| past.was_true(model, state, proposition.as_leaf());
+        match &mut self.current {
+            Automata::Finite(monitor) => monitor.read(holds),
+            Automata::Endless(vigil) => vigil.read(holds),
+        }
     }
 
     fn judge(&mut self, control: &Control) -> Result<()> {
         if self.lost_at.is_none_or(|state| state == self.now) {
-            self.standing = self.current.standing(control)?;
+            self.standing = match &self.current {
+                Automata::Finite(monitor) => monitor.standing(control)?,
+                Automata::Endless(vigil) => {
+                    vigil.lost().map_or(Standing::Pending, Standing::Violated)
+                }
+            };
             self.lost_at = matches!(self.standing, Standing::Violated(_)).then_some(self.now);
         }
         Ok(())
     }
 
-    pub fn monitor(&self) -> &Monitor {
-        &self.current
+    /// `None` if the trace is not to end.
+    pub fn monitor(&self) -> Option<&Monitor> {
+        if let Automata::Finite(monitor) = &self.current { Some(monitor) } else { None }
     }
 
     pub fn standing(&self) -> &Standing {

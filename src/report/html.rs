@@ -92,7 +92,7 @@ impl<'a> Report<'a> {
 
     /// The whole automaton if it can be taken in at a glance, and else one for each conjunct.
     fn gallery(&self) -> Result<Gallery> {
-        let Run { task, start, past, goal, control, .. } = self.run;
+        let Run { task, start, past, goal, options, control } = self.run;
         let gallery = |per_conjunct| {
             // An observation may have changed a fact that no action changes.
             let translator = match past {
@@ -100,7 +100,7 @@ impl<'a> Report<'a> {
                 None => Translator::with_statics(&task.model, start, control),
             };
             let choice = Choice { limit: FOR_PEOPLE, per_conjunct, max_exhibits: MAX_AUTOMATA };
-            Gallery::new(&task.model, goal, translator, choice)
+            Gallery::new(&task.model, goal, translator.forever(options.forever), choice)
         };
         let whole = gallery(false)?;
         let automata = whole.exhibits.iter().filter_map(|exhibit| exhibit.automaton.as_ref());
@@ -217,9 +217,15 @@ impl<'a> Report<'a> {
 fn automata(gallery: &Gallery, trace: Option<&World<'_>>) -> String {
     let mut html = String::from(
         "<section id=\"automata\"><h2>The automaton</h2>\n<p class=\"hint\">It reads the initial \
-         state (step 0), then the state after each step. A double circle accepts; a state that fits \
-         no edge violates the goal.",
+         state (step 0), then the state after each step. ",
     );
+    html += if gallery.is_forever {
+        "The goal holds if some run passes a double circle again and again."
+    } else {
+        "A double circle accepts; a state that fits no edge violates the goal."
+    };
+    // A Büchi automaton has no one run on a trace.
+    let trace = trace.filter(|_| !gallery.is_forever);
     if trace.is_some() {
         html += " The plan's trace is <b class=\"trace\">blue</b>.";
     }

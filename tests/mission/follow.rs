@@ -160,3 +160,23 @@ fn one_signal_cancels_a_request_and_another_ends_the_process() {
     kill_process(pid, Signal::TERM).unwrap();
     assert_eq!(session.end(), 143);
 }
+
+#[test]
+fn it_goes_round_a_loop() {
+    let mut session =
+        Session::start(ERRAND, &["--forever", "--goal", "G F at_lab & G F at_dock & G !at_yard"]);
+    let first = session.ask("(:plan)");
+    for _ in 0..11 {
+        let next = session.ask("")["next"].as_str().unwrap().to_owned();
+        assert_eq!(session.ask(&next)["verdict"], "pending");
+    }
+    let rest = session.ask("(:plan)");
+    assert_eq!((&rest["reused"], &rest["loop_start"]), (&json!(true), &json!(0)));
+    assert_eq!(
+        (&rest["loop_cost"], &rest["plan"][0]),
+        (&first["loop_cost"], &json!("(walk hall dock)"))
+    );
+    assert_eq!(session.ask("(walk hall yard)")["verdict"], "violated");
+    assert_has(&session.ask("(:plan)")["reason"], "is lost at step 12");
+    assert_eq!(session.end(), 0);
+}

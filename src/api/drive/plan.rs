@@ -1,5 +1,6 @@
 //! A run for a finite plan.
 
+use super::forever;
 use super::stage::{Stage, timed};
 use crate::api::outcome::{Outcome, Plan, Status};
 use crate::automaton::Product;
@@ -10,6 +11,14 @@ use crate::mission::repair;
 use crate::tide::{Core, Found, Quality, Record, Verdict, solve_in_focus};
 
 pub fn solve(stage: Stage<'_>, record: &mut Record, outcome: &mut Outcome) -> Result<Status> {
+    let status = search(stage, record, outcome)?;
+    if status == Status::Unsolvable {
+        outcome.blame = forever::hint(stage).or(outcome.blame.take());
+    }
+    Ok(status)
+}
+
+fn search(stage: Stage<'_>, record: &mut Record, outcome: &mut Outcome) -> Result<Status> {
     let Some(product) = stage.product(outcome)? else { return Ok(Status::Unsolvable) };
     let (core, stats) =
         (Core::new(product, stage.engine, &stage.options.settings), &mut outcome.stats);
