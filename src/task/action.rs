@@ -10,6 +10,9 @@ crate::base::ids::ids! {
     ActionId;
 }
 
+/// A list that needs no allocation if it is short, as most of a large task's are.
+pub type Few<T> = smallvec::SmallVec<[T; 4]>;
+
 pub struct ConditionalEffect {
     pub condition: Expr,
     pub effects: Box<[Literal]>,
@@ -18,13 +21,13 @@ pub struct ConditionalEffect {
 /// An action or, if it has several outcomes, one of them.
 pub struct Action {
     pub schema: SchemaId,
-    pub arguments: Box<[ObjectId]>,
+    pub arguments: Few<ObjectId>,
     /// The literals of the precondition, in order.
-    pub required: Box<[Literal]>,
+    pub required: Few<Literal>,
     /// The disjunctions of the precondition.
     pub rest: Expr,
     /// The unconditional effects, in order, at most one for each fact.
-    pub effects: Box<[Literal]>,
+    pub effects: Few<Literal>,
     pub conditional: Box<[ConditionalEffect]>,
     pub numeric: Option<Box<NumericEffects>>,
     /// What it costs at least: its [surcharges](Self::surcharges) come on top.

@@ -1,6 +1,6 @@
 //! Instantiating what the reachability analysis found.
 
-use super::action::{Action, ConditionalEffect};
+use super::action::{Action, ConditionalEffect, Few};
 use super::axioms::Axiom;
 use super::datalog::Tuples;
 use super::expr::{Expr, Literal};
@@ -150,7 +150,7 @@ impl<'a> Grounder<'a> {
     fn precondition(
         &mut self,
         conditions: &[&Formula],
-    ) -> Result<Option<(Box<[Literal]>, Vec<Expr>)>> {
+    ) -> Result<Option<(Few<Literal>, Vec<Expr>)>> {
         let Self { instantiator, binding, literals, .. } = self;
         literals.clear();
         let mut rest = Vec::new();
@@ -174,7 +174,7 @@ impl<'a> Grounder<'a> {
         &mut self,
         id: SchemaId,
         arguments: &[ObjectId],
-        required: Box<[Literal]>,
+        required: Few<Literal>,
         rest: &mut Vec<Expr>,
     ) -> Result<()> {
         let schema = &self.model.schemas[id];

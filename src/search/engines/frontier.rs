@@ -8,6 +8,7 @@ use super::space::{SearchSpace, Vertex};
 use crate::base::error::Result;
 use crate::search::heuristics::landmarks::Landmarks;
 use crate::search::heuristics::novelty::Novelty;
+use crate::search::heuristics::records::Records;
 use crate::search::relaxed::exploration::Exploration;
 use crate::search::relaxed::relaxation::Target;
 use crate::search::subproblem::Subproblem;
@@ -24,16 +25,19 @@ enum Order {
     Novelty,
     /// Evenly over all pairs of depth and distance, to get out of dead ends that look promising.
     Variety,
+    /// With numbers, the states that set a [record](Records), shallow ones first.
+    Records,
 }
 
 /// Each order's queue of preferred actions, then its queue of all.
-const IS_PREFERRED: [bool; 8] = [true, false, true, false, true, false, true, false];
+const IS_PREFERRED: [bool; 10] = [true, false, true, false, true, false, true, false, true, false];
 
 /// What the orders beyond [`Order::Distance`] remember.
 #[derive(Default)]
 struct Statistics {
     landmarks: Option<Landmarks>,
     novelty: Novelty,
+    records: Option<Records>,
     /// Each vertex's depth and landmark count.
     vertices: Vec<(u32, u32)>,
     kinds: FxHashMap<(u32, u32), u32>,
@@ -62,7 +66,7 @@ fn key(major: u32, minor: u32) -> u64 {
 impl Frontier {
     /// With `is_rich` all orders are used, else only the distance, which has no start-up cost.
     pub fn new(is_rich: bool) -> Self {
-        let open = OpenList::new(&IS_PREFERRED[..if is_rich { 8 } else { 2 }]);
+        let open = OpenList::new(&IS_PREFERRED[..if is_rich { IS_PREFERRED.len() } else { 2 }]);
         Self {
             open,
             statistics: is_rich.then(Statistics::default),
@@ -90,15 +94,20 @@ impl Frontier {
         let entries =
             self.open.entries(vertex, &self.actions, |action| exploration.prefers(action));
         let mut push = |order: Order, key: u64| {
-            let first = usize::from(matches!(order, Order::Variety));
+            let first = usize::from(matches!(order, Order::Variety | Order::Records));
             (first..2).for_each(|at| self.open.push(2 * order as usize + at, key, entries[at]));
         };
         push(Order::Distance, distance.into());
         let mut count = 0;
-        if let Some(Statistics { landmarks, novelty, vertices, kinds }) = &mut self.statistics {
+        if let Some(Statistics { landmarks, novelty, records, vertices, kinds }) =
+            &mut self.statistics
+        {
             let landmarks = match landmarks {
                 Some(landmarks) => landmarks,
-                none => none.insert(Landmarks::find(subproblem, target, exploration)?),
+                none => {
+                    *records = Records::new(subproblem, exploration);
+                    none.insert(Landmarks::find(subproblem, target, exploration)?)
+                }
             };
             count = landmarks.count(vertex, parent, exploration);
             push(Order::Landmarks, count.into());
@@ -110,8 +119,14 @@ impl Frontier {
             );
             vertices[vertex] = (depth, count);
             subproblem.control.charge(300 + state.len() * if seen.is_some() { 16 } else { 64 })?;
-            push(Order::Novelty, key(novelty.record(count, state, seen) << 28 | count, depth));
+            push(Order::Novelty, key(novelty.record(subproblem.product.task, count, state, seen) << 28 | count, depth));
 
+            if records
+                .as_mut()
+                .is_some_and(|own| own.is_broken_by(&subproblem.product.task.facts.numbers, state))
+            {
+                push(Order::Records, depth.into());
+            }
             let earlier = kinds.entry((depth, distance)).or_default();
             *earlier += 1;
             push(Order::Variety, key(*earlier, distance));

@@ -15,6 +15,8 @@ use crate::task::{ActionId, Expr};
 /// each of them would be this much work.
 const LONG_WAY: u32 = 12;
 const DEAR_WAY: u64 = 2_000_000;
+/// A numeric search follows this many lookaheads in a row that bring it no nearer.
+const NUMERIC_SETBACKS: u32 = 50;
 /// Putting one step of a relaxed plan in order.
 const SERIALIZING_WORK: usize = 60;
 
@@ -106,18 +108,31 @@ impl Greedy {
         mut vertex: Vertex,
         mut parent: Vertex,
     ) -> Result<Option<Vec<ActionId>>> {
-        let mut last = u32::MAX;
-        while let Some(distance) = self.visit(subproblem, exploration, vertex, parent)?
-            && distance < std::mem::replace(&mut last, distance)
-            && let Some(transition) = self.look_ahead(subproblem, exploration, vertex, distance)?
-        {
+        // Closing one numeric gap often opens another, so it takes some rounds to gain ground.
+        let tolerance = if subproblem.product.task.is_numeric() && self.guidance != Guidance::Rich {
+            NUMERIC_SETBACKS
+        } else {
+            0
+        };
+        let (mut least, mut setbacks) = (u32::MAX, 0);
+        while let Some(distance) = self.visit(subproblem, exploration, vertex, parent)? {
+            setbacks = if distance < least { 0 } else { setbacks + 1 };
+            least = least.min(distance);
+            if setbacks > tolerance {
+                break;
+            }
+            let Some(transition) = self.look_ahead(subproblem, exploration, vertex, distance)?
+            else {
+                break;
+            };
             let lookahead = std::mem::take(&mut self.lookahead);
             let Lookahead { path, state, .. } = &lookahead;
             if self.is_end(subproblem, exploration, transition, state)? {
                 return Ok(Some(self.space.plan(vertex, path)));
             }
-            let reached = (transition == Transition::Inside && path.len() > 1)
-                .then(|| self.space.insert(state, vertex, path));
+            let reached = (transition == Transition::Inside
+                && path.len() > usize::from(tolerance == 0))
+            .then(|| self.space.insert(state, vertex, path));
             self.lookahead = lookahead;
             let Some((next, true)) = reached else { break };
             (parent, vertex) = (vertex, next);

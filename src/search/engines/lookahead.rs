@@ -35,7 +35,8 @@ impl Lookahead {
         loop {
             let before = pending.len();
             subproblem.control.charge(8 * before)?;
-            pending.retain(|step| !self.repeat(subproblem, step));
+            let on_the_way = if subproblem.product.task.is_numeric() { pending.clone() } else { Vec::new() };
+pending.retain(|step| !self.repeat(subproblem, step, &on_the_way));
             if pending.len() == before && !self.repair(subproblem, &mut pending)? {
                 break;
             }
@@ -53,7 +54,7 @@ impl Lookahead {
         start: &[Word],
     ) -> Result<Transition> {
         self.begin(start);
-        _ = steps.iter().all(|step| self.repeat(subproblem, step));
+        _ = steps.iter().all(|step| self.repeat(subproblem, step, &[]));
         self.end(subproblem)
     }
 
@@ -68,15 +69,24 @@ impl Lookahead {
         Ok(if self.is_goal { Transition::Goal } else { Transition::Inside })
     }
 
-    /// Takes a step until it has served its purpose. False if it does not apply at all.
-    fn repeat(&mut self, subproblem: &Subproblem<'_>, step: &RelaxedStep) -> bool {
-        let purpose = subproblem.relaxation.literal(step.purpose);
+    /// Takes a step until it has served its purpose, and on the way those of `others` that apply
+    /// and change no number, as their chance may pass. False if it does not apply at all.
+    fn repeat(&mut self, subproblem: &Subproblem<'_>, step: &RelaxedStep, others: &[RelaxedStep]) -> bool {
+        let is_served = |step: &RelaxedStep, state: &[Word]| subproblem.relaxation.literal(step.purpose).is_some_and(|own| own.holds(state));
+        if !others.is_empty() && is_served(step, &self.state) {
+            return true;
+        }
         let applies = self.take(subproblem, step.action);
         for _ in 1..step.repeats.min(MAX_JUMP) {
-            if !applies
-                || purpose.is_some_and(|own| own.holds(&self.state))
-                || !self.take(subproblem, step.action)
-            {
+            if !applies || is_served(step, &self.state) {
+                break;
+            }
+            for other in others {
+                if subproblem.product.task.actions[other.action].assignments().is_empty() && !is_served(other, &self.state) {
+                    self.take(subproblem, other.action);
+                }
+            }
+            if !self.take(subproblem, step.action) {
                 break;
             }
         }

@@ -80,7 +80,7 @@ impl Width {
                     control
                         .charge(100 + work + state.len() * if seen.is_some() { 16 } else { 64 })?;
                     self.queue.push(Reverse((
-                        self.novelty.record(partition, &state, seen),
+                        self.novelty.record(product.task, partition, &state, seen),
                         left,
                         vertex,
                     )));

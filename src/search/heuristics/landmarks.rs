@@ -15,6 +15,8 @@ use crate::search::subproblem::Subproblem;
 
 /// Labels may take this many words; further candidates are left out.
 const MAX_LABEL_WORDS: usize = 1 << 23;
+/// What labelling one operator counts, beyond the words of its label.
+const OPERATOR_WORK: usize = 8;
 
 pub struct Landmarks {
     /// The candidates; the sets below number them by position.
@@ -71,7 +73,7 @@ impl Landmarks {
         let words = bits::words_for(nodes.len()).max(1);
         let mut position = vec![None; graph.node_count()];
         nodes.iter().enumerate().for_each(|(at, &node)| position[node] = Some(at));
-        let labels = propagate(subproblem, &position, words)?;
+        let labels = Propagation::new(graph, &position, words).run(subproblem)?;
 
         let set_of = |members: &[NodeId]| {
             let mut set = vec![0; words];
@@ -136,53 +138,65 @@ impl Landmarks {
 }
 
 /// Labels each node with the candidates that every way of reaching it passes through.
-fn propagate<'a>(
-    subproblem: &Subproblem<'a>,
-    position: &[Option<usize>],
-    words: usize,
-) -> Result<Labels<'a>> {
-    let graph = &subproblem.relaxation.graph;
-    let mut labels = Labels {
-        graph,
-        words,
-        sets: vec![0; graph.node_count() * words],
-        known: vec![false; graph.node_count()],
-    };
-    let mut queue = VecDeque::from_iter(graph.unconditional.iter().copied());
-    let mut is_queued = vec![false; graph.roles.len()];
-    let mut set = vec![0; words];
-    let mut narrow = |labels: &mut Labels<'_>,
-                      queue: &mut VecDeque<_>,
-                      node: Option<NodeId>,
-                      set: &[Word],
-                      done: Option<OperatorId>| {
-        done.into_iter().for_each(|operator| is_queued[operator] = false);
-        let Some(node) = node else { return };
-        let mut changed = !std::mem::replace(&mut labels.known[node], true);
-        let is_first = changed;
-        for (at, word) in labels.sets[node.index() * words..][..words].iter_mut().enumerate() {
-            let own = position[node].filter(|bit| bit / 64 == at).map_or(0, |bit| 1 << (bit % 64));
-            let narrowed = if is_first { set[at] } else { *word & set[at] } | own;
+struct Propagation<'a, 'p> {
+    labels: Labels<'a>,
+    /// Each candidate's bit.
+    position: &'p [Option<usize>],
+    queue: VecDeque<OperatorId>,
+    is_queued: Vec<bool>,
+}
+
+impl<'a, 'p> Propagation<'a, 'p> {
+    fn new(graph: &'a Graph, position: &'p [Option<usize>], words: usize) -> Self {
+        let nodes = graph.node_count();
+        Self {
+            labels: Labels {
+                graph,
+                words,
+                sets: vec![0; nodes * words],
+                known: vec![false; nodes],
+            },
+            position,
+            queue: graph.unconditional.iter().copied().collect(),
+            is_queued: vec![false; graph.roles.len()],
+        }
+    }
+
+    fn run(mut self, subproblem: &Subproblem<'_>) -> Result<Labels<'a>> {
+        let (graph, mut before) = (self.labels.graph, vec![0; self.labels.words]);
+        subproblem
+            .relaxation
+            .each_true_node(subproblem.product, subproblem.start, |node| self.reach(node, &before));
+        while let Some(operator) = self.queue.pop_front() {
+            self.is_queued[operator] = false;
+            subproblem.control.charge(OPERATOR_WORK + 2 * before.len())?;
+            if self.labels.of_operator(operator, &mut before) {
+                graph
+                    .effects
+                    .get(operator.index())
+                    .iter()
+                    .for_each(|&node| self.reach(node, &before));
+            }
+        }
+        Ok(self.labels)
+    }
+
+    /// Takes in one more way to `node`, which passes through the candidates `before`.
+    fn reach(&mut self, node: NodeId, before: &[Word]) {
+        let Labels { graph, words, sets, known } = &mut self.labels;
+        let is_first = !std::mem::replace(&mut known[node], true);
+        let mut changed = is_first;
+        for (at, word) in sets[node.index() * *words..][..*words].iter_mut().enumerate() {
+            let own =
+                self.position[node].filter(|bit| bit / 64 == at).map_or(0, |bit| 1 << (bit % 64));
+            let narrowed = own | if is_first { before[at] } else { *word & before[at] };
             changed |= std::mem::replace(word, narrowed) != narrowed;
         }
         if changed {
             let consumers = graph.consumers.get(node.index()).iter();
-            queue.extend(
-                consumers.filter(|&&operator| !std::mem::replace(&mut is_queued[operator], true)),
+            self.queue.extend(
+                consumers.filter(|&&own| !std::mem::replace(&mut self.is_queued[own], true)),
             );
         }
-    };
-    subproblem.relaxation.each_true_node(subproblem.product, subproblem.start, |node| {
-        narrow(&mut labels, &mut queue, Some(node), &set, None)
-    });
-    while let Some(operator) = queue.pop_front() {
-        narrow(&mut labels, &mut queue, None, &set, Some(operator));
-        subproblem.control.charge(8 + 2 * words)?;
-        if labels.of_operator(operator, &mut set) {
-            for &effect in graph.effects.get(operator.index()) {
-                narrow(&mut labels, &mut queue, Some(effect), &set, None);
-            }
-        }
     }
-    Ok(labels)
 }

@@ -7,3 +7,4 @@ pub mod lm_cut;
 pub mod novelty;
 pub mod ordering;
 pub mod saturated;
+pub mod records;

@@ -117,11 +117,11 @@ impl<'g> Additive<'g> {
         self.counters[operator].missing = u32::MAX;
     }
 
-    /// Makes an operator weigh `count` times as much in the next run.
+    /// Makes an operator weigh `count` times as much in the next run, and `extra` on top.
     #[inline]
-    pub fn repeat(&mut self, operator: OperatorId, count: u32) {
+    pub fn repeat(&mut self, operator: OperatorId, count: u32, extra: u32) {
         self.counters[operator].cost =
-            self.fresh[operator].cost.saturating_mul(count).min(MAX_COST);
+            self.fresh[operator].cost.saturating_mul(count).saturating_add(extra).min(MAX_COST);
     }
 
     /// Explores until the `wanted` nodes have their costs or, without any, until all have.

@@ -52,6 +52,7 @@ pub struct Exploration<'a> {
     /// With numbers: how often each operator is repeated, and each action's place in the plan.
     repeats: Vec<u32>,
     places: Vec<u32>,
+    ties: fastrand::Rng,
     key: Vec<NodeId>,
 }
 
@@ -105,7 +106,7 @@ impl<'a> Exploration<'a> {
             plan,
             node_stamps,
             action_stamps,
-            evaluation: 0,
+            evaluation: 0, ties: fastrand::Rng::with_seed(0),
             repeats: vec![
                 1;
                 if product.task.is_numeric() { relaxation.graph.roles.len() } else { 0 }
@@ -165,7 +166,8 @@ impl<'a> Exploration<'a> {
         let counting =
             self.relaxation.repetitions.count(self.product.task, state, |operator, count| {
                 self.repeats[operator] = count;
-                self.additive.repeat(operator, count);
+                // Ties fall differently each time, or two gaps would keep reopening each other.
+self.additive.repeat(operator, count, self.ties.u32(..2));
             });
         control.charge(state.len() + counting + self.additive.run(wanted))
     }

@@ -5,7 +5,10 @@
 //! achievers as a formula with the common parts factored out, and equal parts shared, turns the
 //! product of such choices into their sum.
 
+use smallvec::SmallVec;
+
 use super::graph::{Graph, NodeId, OperatorId, Operators, Role};
+use crate::base::bits;
 use crate::base::control::Control;
 use crate::base::deep;
 use crate::base::error::Result;
@@ -16,12 +19,14 @@ use crate::task::Action;
 /// Longer preconditions are not searched for subsets that make them redundant.
 const MAX_SUBSET_SEARCH: usize = 7;
 
+/// What looking at an achiever counts, and each of its preconditions.
+const ACHIEVER_WORK: usize = 30;
+const PRECONDITION_WORK: usize = 20;
+
 pub struct Factored {
     /// The nodes of the original graph keep their numbers.
     pub graph: Graph,
-    /// An effect after its preconditions, and the original operator for each such list.
-    keys: Interner<NodeId>,
-    originals: Vec<OperatorId>,
+    originals: Originals,
 }
 
 impl Factored {
@@ -38,40 +43,28 @@ impl Factored {
             conjunctions: Interner::default(),
             disjunctions: Interner::default(),
         };
-        let (mut keys, mut originals, mut key) = (Interner::default(), Vec::new(), Vec::new());
-        let mut tops = Vec::new();
+        let (mut originals, mut tops, mut ordered) = (Originals::default(), Vec::new(), Vec::new());
         for effect in NodeId::all(original.node_count()) {
             let (mut sets, mut lengths) = (Lists::default(), 0u64);
             // Operators come by number of preconditions, so subsets are seen first.
             for &operator in original.achievers.get(effect.index()) {
-                let needs = original.preconditions.get(operator.index());
-                control.charge(30 + 20 * needs.len())?;
-                let Some(action) = original.roles[operator].action() else {
-                    builder.operators.add(
-                        original.roles[operator],
-                        needs.iter().copied(),
-                        [effect],
-                    );
+                let (needs, role) =
+                    (original.preconditions.get(operator.index()), original.roles[operator]);
+                control.charge(ACHIEVER_WORK + PRECONDITION_WORK * needs.len())?;
+                let Some(action) = role.action() else {
+                    builder.operators.add(role, needs.iter().copied(), [effect]);
                     continue;
                 };
-                if !needs.contains(&effect) && !has_subset(&keys, needs, effect, lengths, &mut key)
+                if !needs.contains(&effect)
+                    && !originals.has_subset(needs, effect, lengths)
+                    && originals.insert(needs, effect, operator)
                 {
-                    key.clear();
-                    key.extend(needs.iter().chain([&effect]));
-                    if keys.intern(&key).1 {
-                        originals.push(operator);
-                        // Preconditions on the same parameter go side by side, after those that
-                        // the effect fixes, so that each parameter can be factored out.
-                        let rank = |object| {
-                            let position =
-                                actions[action].arguments.iter().position(|own| own == object);
-                            position.filter(|_| !objects[effect].contains(object))
-                        };
-                        key.pop();
-                        key.sort_by_key(|&node| objects[node].iter().filter_map(rank).max());
-                        sets.push(key.iter().copied());
-                        lengths |= 1 << needs.len().min(63);
-                    }
+                    needs.clone_into(&mut ordered);
+                    ordered.sort_by_key(|&node| {
+                        parameter_of(&actions[action], objects[node], objects[effect])
+                    });
+                    sets.push(ordered.iter().copied());
+                    lengths |= 1 << needs.len().min(63);
                 }
             }
             let mut sets: Vec<_> = sets.iter().collect();
@@ -80,52 +73,60 @@ impl Factored {
                 builder.options(&sets, 0).into_iter().map(|option| (option.index(), effect)),
             );
         }
-        let Builder { mut operators, first_new, conjunctions, disjunctions } = builder;
-        let effects = Lists::group(conjunctions.len(), tops.into_iter());
-        for (conjunction, effects) in
-            effects.iter().enumerate().filter(|(_, effects)| !effects.is_empty())
-        {
-            // Which action it stands for is only known once the disjunctions are decided.
-            operators.add(
-                Role::Action(Default::default()),
-                conjunctions.get(conjunction).iter().copied(),
-                effects.iter().copied(),
-            );
-        }
-        let graph = Graph::new(operators, first_new + disjunctions.len());
-        Ok((4 * graph.size() < 3 * original.size() || control.tuned("factoring", false, true))
-            .then_some(Self { graph, keys, originals }))
+        let graph = builder.finish(tops);
+        let is_worthwhile = 4 * graph.size() < 3 * original.size();
+        Ok(control.tuned("factoring", is_worthwhile, true).then_some(Self { graph, originals }))
     }
 
     /// The original operator with this effect and these preconditions, in any order.
     pub fn original(&self, effect: NodeId, preconditions: &mut Vec<NodeId>) -> Option<OperatorId> {
         preconditions.sort_unstable();
         preconditions.push(effect);
-        self.keys.find(preconditions).map(|key| self.originals[key])
+        self.originals.keys.find(preconditions).map(|key| self.originals.operators[key])
     }
 }
 
-/// Whether some achiever of `effect` needs only a part of `needs`. Bit n of `lengths` tells
-/// whether any needs n nodes.
-fn has_subset(
-    keys: &Interner<NodeId>,
-    needs: &[NodeId],
+/// The last parameter that a precondition depends on and the effect does not fix. In this order,
+/// the preconditions on one parameter stand side by side, so that it can be factored out.
+fn parameter_of(action: &Action, precondition: &[ObjectId], effect: &[ObjectId]) -> Option<usize> {
+    let free = precondition.iter().filter(|object| !effect.contains(object));
+    free.filter_map(|object| action.arguments.iter().position(|own| own == object)).max()
+}
+
+/// The operators of the original graph, by their preconditions in order and then one effect.
+#[derive(Default)]
+struct Originals {
+    keys: Interner<NodeId>,
+    operators: Vec<OperatorId>,
+}
+
+fn key(
+    needs: impl Iterator<Item = NodeId>,
     effect: NodeId,
-    lengths: u64,
-    key: &mut Vec<NodeId>,
-) -> bool {
-    if needs.len() > MAX_SUBSET_SEARCH || lengths & ((1 << needs.len()) - 1) == 0 {
-        return false;
+) -> SmallVec<[NodeId; MAX_SUBSET_SEARCH + 1]> {
+    needs.chain([effect]).collect()
+}
+
+impl Originals {
+    /// False if an operator with this key is known.
+    fn insert(&mut self, needs: &[NodeId], effect: NodeId, operator: OperatorId) -> bool {
+        let (_, is_new) = self.keys.intern(&key(needs.iter().copied(), effect));
+        self.operators.extend(is_new.then_some(operator));
+        is_new
     }
-    (0..(1u32 << needs.len()) - 1).filter(|subset| lengths >> subset.count_ones() & 1 == 1).any(
-        |subset| {
-            key.clear();
-            key.extend(
-                crate::base::bits::ones_in(0, subset.into()).map(|at| needs[at]).chain([effect]),
-            );
-            keys.find(key).is_some()
-        },
-    )
+
+    /// Whether some achiever of `effect` needs only a part of `needs`. Bit n of `lengths` tells
+    /// whether any needs n nodes.
+    fn has_subset(&self, needs: &[NodeId], effect: NodeId, lengths: u64) -> bool {
+        if needs.len() > MAX_SUBSET_SEARCH || lengths & ((1 << needs.len()) - 1) == 0 {
+            return false;
+        }
+        let mut subsets =
+            (0..(1u64 << needs.len()) - 1).filter(|subset| lengths >> subset.count_ones() & 1 == 1);
+        subsets.any(|subset| {
+            self.keys.find(&key(bits::ones_in(0, subset).map(|at| needs[at]), effect)).is_some()
+        })
+    }
 }
 
 crate::base::ids::ids! {
@@ -140,6 +141,17 @@ struct Builder {
 }
 
 impl Builder {
+    /// `tops` pairs the number of a conjunction with a node that it achieves.
+    fn finish(mut self, tops: Vec<(usize, NodeId)>) -> Graph {
+        let effects = Lists::group(self.conjunctions.len(), tops.into_iter());
+        for (conjunction, effects) in effects.iter().enumerate().filter(|own| !own.1.is_empty()) {
+            // Which action it stands for is only known once the disjunctions are decided.
+            let needs = self.conjunctions.get(conjunction).iter().copied();
+            self.operators.add(Role::Action(Default::default()), needs, effects.iter().copied());
+        }
+        Graph::new(self.operators, self.first_new + self.disjunctions.len())
+    }
+
     fn conjunction(&mut self, nodes: &[NodeId]) -> ConjunctionId {
         ConjunctionId::new(self.conjunctions.intern(nodes).0)
     }

@@ -5,6 +5,8 @@
 
 use std::cmp::Ordering;
 
+use rustc_hash::FxHashMap;
+
 use super::graph::{Graph, NodeId, OperatorId};
 use crate::base::bits::Word;
 use crate::pddl::{Arithmetic, Comparator};
@@ -18,6 +20,9 @@ const MAX_REPEATS: f64 = 1e6;
 const UNHELPFUL: u32 = 1_000;
 /// Keeps the rounding of a quotient that is whole from adding a repetition.
 const SLACK: f64 = 1e-9;
+/// What evaluating an amount counts, and weighing an achiever.
+const AMOUNT_WORK: usize = 10;
+const ACHIEVER_WORK: usize = 6;
 
 /// Whether the literal can come to hold by its difference falling, and by it rising.
 fn directions(test: &Test, literal: Literal) -> [bool; 2] {
@@ -40,21 +45,18 @@ fn touching<'a>(action: &'a Action, test: &'a Test) -> impl Iterator<Item = &'a 
         .filter(|own| test.difference.variables().any(|read| read == own.variable))
 }
 
-/// What the action adds to the test's difference, if that is the same in every state.
-fn constant_change(action: &Action, test: &Test) -> Option<Value> {
-    touching(action, test).try_fold(Value::default(), |sum, own| {
-        let change = own
-            .change()
-            .ok()?
-            .constant()
-            .filter(|_| own.is_additive() && own.condition == Expr::True)?;
-        compute(
-            Arithmetic::Add,
-            sum,
-            compute(Arithmetic::Multiply, change, factor(test, own.variable)?).ok()?,
-        )
-        .ok()
+/// What the action adds to the difference of a linear test, if all its conditions hold.
+fn change(action: &Action, test: &Test) -> Option<Amount> {
+    touching(action, test).try_fold(Amount::from(Value::default()), |sum, own| {
+        let part = own.change().ok()?.combine(Arithmetic::Multiply, factor(test, own.variable)?.into());
+        sum.combine(Arithmetic::Add, part.ok()?).ok()
     })
+}
+
+/// That change, if it is the same in every state.
+fn constant_change(action: &Action, test: &Test) -> Option<Value> {
+    let is_plain = touching(action, test).all(|own| own.is_additive() && own.condition == Expr::True);
+    is_plain.then(|| change(action, test))??.constant()
 }
 
 /// A condition that holds before every step in which `action` makes the literal of a test true.
@@ -100,63 +102,60 @@ pub fn helps(numbers: &Numbers, action: &Action, literal: Literal) -> Expr {
 struct Achiever {
     operator: OperatorId,
     action: ActionId,
-    /// What it adds to the difference, if that is constant.
-    change: Option<f64>,
+    /// What it adds to the difference, as a number in [`Repetitions::changes`].
+    change: Option<usize>,
+    /// Whether taking it again gets further, as an assignment does not.
+    is_repeatable: bool,
 }
 
 /// The achievers of each literal of a test that has a node.
 #[derive(Default)]
-pub struct Repetitions(Vec<(Literal, Vec<Achiever>)>);
+pub struct Repetitions {
+    gaps: Vec<(Literal, Vec<Achiever>)>,
+    /// Many achievers share one, so each is evaluated once.
+    changes: Vec<Amount>,
+}
 
 impl Repetitions {
     pub fn new(task: &GroundTask, graph: &Graph, literals: &[Literal]) -> Self {
+        let (mut changes, mut numbers) = (Vec::new(), FxHashMap::default());
         let of_node = |(node, &literal): (NodeId, &Literal)| {
             let test = task.facts.numbers.test(literal.fact())?;
             let achiever = |&operator: &OperatorId| {
                 let action = graph.roles[operator].action()?;
-                Some(Achiever {
-                    operator,
-                    action,
-                    change: constant_change(&task.actions[action], test).map(approximate),
-                })
+                let number = |amount| *numbers.entry(amount).or_insert_with_key(|amount: &Amount| {
+                    changes.push(amount.clone());
+                    changes.len() - 1
+                });
+                let is_repeatable = touching(&task.actions[action], test).all(|own| own.operation.is_some());
+                Some(Achiever { operator, action, change: change(&task.actions[action], test).map(number), is_repeatable })
             };
             Some((literal, graph.achievers.get(node.index()).iter().filter_map(achiever).collect()))
         };
-        Self(NodeId::all(literals.len()).zip(literals).filter_map(of_node).collect())
+        let gaps = NodeId::all(literals.len()).zip(literals).filter_map(of_node).collect();
+        Self { gaps, changes }
     }
 
     /// Tells how often each operator has to be repeated from `state`. Returns the work done.
-    pub fn count(
-        &self,
-        task: &GroundTask,
-        state: &[Word],
-        mut tell: impl FnMut(OperatorId, u32),
-    ) -> usize {
+    pub fn count(&self, task: &GroundTask, state: &[Word], mut tell: impl FnMut(OperatorId, u32)) -> usize {
         let numbers = &task.facts.numbers;
-        let current =
-            |variable| numbers.registers(state).get(variable).map_or(f64::NAN, approximate);
-        let mut work = self.0.len();
-        for (literal, achievers) in self.0.iter().filter(|(literal, _)| !literal.holds(state)) {
+        let current = |variable| numbers.registers(state).get(variable).map_or(f64::NAN, approximate);
+        let changes: Vec<_> = self.changes.iter().map(|own| own.estimate(&current)).collect();
+        let mut work = self.gaps.len() + AMOUNT_WORK * changes.len();
+        for (literal, achievers) in self.gaps.iter().filter(|(literal, _)| !literal.holds(state)) {
             let Some(test) = numbers.test(literal.fact()) else { continue };
             let now = test.difference.estimate(&current);
-            for Achiever { operator, action, change } in achievers {
-                let action = &task.actions[*action];
-                work += if change.is_some() { 4 } else { 40 };
-                let change = change.unwrap_or_else(|| {
-                    test.difference.estimate(&|own| value_after(action, own, &current)) - now
+            work += AMOUNT_WORK + ACHIEVER_WORK * achievers.len();
+            for &Achiever { operator, action, change, is_repeatable } in achievers {
+                let simulated = || test.difference.estimate(&|own| value_after(&task.actions[action], own, &current)) - now;
+                let change = change.map_or_else(simulated, |number| changes[number]);
+                let gap = now.abs().min(MAX_REPEATS) as u32;
+                tell(operator, match repeats(test, *literal, now, change) {
+                    Some(count) if count == 1 || is_repeatable => count,
+                    // As if a rate that is still zero were a half.
+                    _ if change == 0.0 && is_repeatable => 1 + 2 * gap,
+                    _ => UNHELPFUL + gap,
                 });
-                let is_repeatable = || touching(action, test).all(|own| own.operation.is_some());
-                tell(
-                    *operator,
-                    match repeats(test, *literal, now, change) {
-                        Some(count) if count == 1 || is_repeatable() => count,
-                        // As if a rate that is still zero were one.
-                        _ if change == 0.0 && is_repeatable() => {
-                            1 + 2 * now.abs().min(MAX_REPEATS) as u32
-                        }
-                        _ => UNHELPFUL + now.abs().min(MAX_REPEATS) as u32,
-                    },
-                );
             }
         }
         work

@@ -1,5 +1,7 @@
 //! Ground numeric expressions.
 
+use std::cmp::Ordering;
+
 use num_traits::{One, Zero};
 
 use super::value::{self, Missing, Value, WORDS, approximate, compute};
@@ -39,7 +41,23 @@ pub struct Linear {
     pub terms: Vec<(VariableId, Value)>,
 }
 
+/// Floating point is off by less than this share of the terms' sizes, for each term: each takes
+/// eight operations, and each of those errs by at most half of `f64::EPSILON`.
+const ERROR_PER_TERM: f64 = 16.0 * f64::EPSILON;
+
 impl Linear {
+    /// The sign of the sum, if floating point leaves no doubt of it. That saves reducing fractions.
+    #[inline]
+    pub fn certain_sign(&self, registers: Registers<'_>) -> Option<Ordering> {
+        let mut sum = approximate(self.constant);
+        let mut size = sum.abs();
+        for &(variable, factor) in &self.terms {
+            let term = approximate(factor) * approximate(registers.get(variable).ok()?);
+            (sum, size) = (sum + term, size + term.abs());
+        }
+        (sum.abs() > size * ERROR_PER_TERM * (self.terms.len() + 1) as f64).then(|| sum.total_cmp(&0.0))
+    }
+
     fn scaled(mut self, operation: Arithmetic, by: Value) -> Result<Self, Missing> {
         let factors = self.terms.iter_mut().map(|term| &mut term.1).chain([&mut self.constant]);
         for factor in factors {

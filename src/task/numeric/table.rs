@@ -27,6 +27,9 @@ impl Test {
     /// `None` on an overflow.
     #[inline]
     fn holds(&self, registers: Registers<'_>) -> Option<bool> {
+        if let Some(sign) = self.difference.linear().and_then(|own| own.certain_sign(registers)) {
+            return Some(self.comparator.accepts(sign));
+        }
         match self.difference.evaluate(registers) {
             Ok(value) => Some(self.comparator.accepts(value.numer().cmp(&0))),
             Err(missing) => (missing == Missing::Undefined).then_some(false),

@@ -32,7 +32,8 @@ pub fn widened(value: Value) -> Number {
     Number::new_raw((*value.numer()).into(), (*value.denom()).into())
 }
 
-/// For estimates only.
+/// Rounded, so no proof may rest on it without a margin.
+#[inline]
 pub fn approximate(value: Value) -> f64 {
     *value.numer() as f64 / *value.denom() as f64
 }
