@@ -74,13 +74,22 @@ pub struct Generator {
     scope: Vec<String>,
     /// Whether a condition may use the derived predicates.
     derives: bool,
+    /// Whether some actions use up a resource.
+    has_fuel: bool,
 }
 
 impl Generator {
     pub fn new(seed: u64, features: Features) -> Self {
         let mut rng = Rng::with_seed(seed);
         let places = (0..rng.usize(2..4)).map(|number| format!("o{number}")).collect();
-        Self { rng, features, places, scope: Vec::new(), derives: false }
+        Self {
+            has_fuel: seed.is_multiple_of(3),
+            rng,
+            features,
+            places,
+            scope: Vec::new(),
+            derives: false,
+        }
     }
 
     fn one_in(&mut self, odds: usize) -> bool {
@@ -225,6 +234,12 @@ impl Generator {
         let list: String = self.scope.iter().map(|own| format!("{own} - place ")).collect();
         let least = usize::from(does.is_empty());
         let mut condition = self.several(0..2 + least, |own| own.condition(1));
+        let mut does = does.to_owned();
+        if self.features.numbers && self.has_fuel && self.rng.bool() {
+            let taken = self.pick(&["1", "1.5", "2"]);
+            condition += &format!("(>= (fuel) {taken})");
+            does += &format!("(decrease (fuel) {taken})");
+        }
         if self.features.preferences && self.one_in(6) {
             condition += &format!("(preference w0 {})", self.literal());
         }
@@ -258,7 +273,7 @@ impl Generator {
         format!(
             "(define (domain d) (:types none - place) (:constants {} - place)
              (:predicates (at ?a) (p ?a) (q) (r) (link ?a ?b) (reach ?a) (calm))
-             (:functions (total-cost) (toll ?a) (x) (y))\n{rules}{actions})",
+             (:functions (total-cost) (toll ?a) (x) (y) (fuel))\n{rules}{actions})",
             self.places.join(" ")
         )
     }
@@ -330,7 +345,8 @@ impl Generator {
             );
         }
         init.extend(self.rng.bool().then(|| "(q)".into()));
-        init.push(format!("(= (x) {})", self.rng.usize(..3)));
+        let x = self.rng.usize(..3);
+        init.push(format!("(= (x) {x}) (= (fuel) {})", x + 1));
         init.extend((!self.one_in(8)).then(|| format!("(= (y) {})", self.rng.usize(..2))));
         init.join(" ")
     }

@@ -38,18 +38,27 @@ fn plain_tasks_agree_with_exhaustive_search() {
             "lookahead in order",
             "focus succeeds",
             "focus fails",
+            "packed states",
         ],
     );
 }
 
 #[test]
 fn numeric_tasks_agree_with_exhaustive_search() {
-    agrees(300, Features { numbers: true, ..Features::default() }, &["test out of bounds"]);
+    agrees(
+        300,
+        Features { numbers: true, ..Features::default() },
+        &["test out of bounds", "shortage"],
+    );
 }
 
 #[test]
 fn preferences_agree_with_exhaustive_search() {
-    agrees(100, Features { preferences: true, ..Features::default() }, &["conflict of wishes"]);
+    agrees(
+        100,
+        Features { preferences: true, ..Features::default() },
+        &["conflict of wishes", "optimal at a glance"],
+    );
 }
 
 #[test]

@@ -4,7 +4,7 @@ use super::subsets::{Candidate, Subsets};
 use super::wishes::Wishes;
 use crate::base::control::Control;
 use crate::base::error::Result;
-use crate::tide::{Annealer, Core, Engine, Found, Quality, Record, Settings, Verdict, no_optimum};
+use crate::tide::{Annealer, Core, Engine, Found, Quality, Record, Settings, no_optimum};
 
 /// The work of a round: this many questions to the core, and as much again for annealing.
 const QUESTIONS_PER_ROUND: u64 = 8;
@@ -44,7 +44,18 @@ impl Improvement<'_> {
             Err(error) if error.is_interrupt() && quality != Quality::Optimal => false,
             result => result? && product.cost_doubt().is_none(),
         };
-        Ok(Found { optimal, ..if best.plan == first.plan { first } else { found(&best) } })
+        let lower_bound = if optimal {
+            best.cost
+        } else if product.cost_doubt().is_none() {
+            product.lost_cost(&product.start)
+        } else {
+            0
+        };
+        Ok(Found {
+            optimal,
+            lower_bound,
+            ..if best.plan == first.plan { first } else { found(&best) }
+        })
     }
 
     /// Tells whether `best` ends up proved optimal.
@@ -55,6 +66,12 @@ impl Improvement<'_> {
         best: &mut Candidate,
     ) -> Result<bool> {
         let (control, product, quality) = (self.control, core.product(), self.settings.quality);
+        // Small tasks are searched out sooner than their plans are improved.
+        let glance = control.tuned("glance", subsets.budget, 0);
+        if quality != Quality::First && self.prove(core, subsets, best, glance)? {
+            control.mark("optimal at a glance");
+            return Ok(true);
+        }
         let limit =
             if quality == Quality::Anytime { u64::MAX } else { DEFAULT_QUESTIONS * subsets.budget };
         control.within(limit, |control| subsets.construct(best, control))?;
@@ -96,9 +113,7 @@ impl Improvement<'_> {
             if stale > 0 && stale % STALE_ROUNDS == 0 {
                 subsets.budget += subsets.budget / 2;
             }
-            let is_due = quality == Quality::Anytime
-                && round.is_power_of_two()
-                && product.cost_doubt().is_none();
+            let is_due = quality == Quality::Anytime && round.is_power_of_two();
             if is_due
                 && self.prove(
                     core,
@@ -121,12 +136,14 @@ impl Improvement<'_> {
         best: &mut Candidate,
         budget: u64,
     ) -> Result<bool> {
-        let solve = |control: &Control| {
-            core.solve(&core.product().start, control, self.record, &mut |_| Ok(()))
-        };
-        let Some(Verdict::Solved(found)) = self.control.within(budget, solve)? else {
+        let product = core.product();
+        if product.cost_doubt().is_some() {
             return Ok(false);
+        }
+        let optimize = |control: &Control| {
+            core.improve(&product.start, found(best), control, self.record, &mut |_| Ok(()))
         };
+        let Some(found) = self.control.within(budget, optimize)? else { return Ok(false) };
         keep_better(best, &subsets.assess(found.plan, self.control)?);
         Ok(found.optimal)
     }

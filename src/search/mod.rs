@@ -27,6 +27,7 @@ pub use heuristics::heuristic::Heuristic;
 pub use heuristics::lm_cut::LmCut;
 pub use heuristics::ordering::stages;
 pub use heuristics::saturated::Saturated;
+pub use heuristics::shortage::shortage;
 pub use planner::{Answer, Planner};
 pub use relaxed::additive::UNREACHED;
 pub use relaxed::exploration::Exploration;

@@ -150,11 +150,7 @@ impl Bounds {
         intervals
     }
 
-    pub fn of(&self, variable: VariableId) -> Interval {
-        self.intervals[variable]
-    }
-
-    fn within(&self, variable: VariableId, narrowed: &Narrowed) -> Interval {
+    pub fn within(&self, variable: VariableId, narrowed: &Narrowed) -> Interval {
         narrowed.iter().rfind(|own| own.0 == variable).map_or(self.intervals[variable], |own| own.1)
     }
 

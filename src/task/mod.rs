@@ -18,7 +18,7 @@ mod reachability;
 mod successors;
 
 pub use action::{Action, ActionId};
-pub use bounds::{Bounds, Interval};
+pub use bounds::Bounds;
 pub use expr::{Expr, FactId, Literal};
 pub use extras::Extras;
 pub use ground::GroundTask;

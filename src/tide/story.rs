@@ -7,7 +7,7 @@ use crate::automaton::Product;
 use crate::base::bits::Word;
 use crate::base::control::Control;
 use crate::base::error::Result;
-use crate::search::{Exploration, Leg, Proof, UNREACHED};
+use crate::search::{Exploration, Leg, Proof, UNREACHED, shortage};
 
 const EDGES_SHOWN: usize = 4;
 
@@ -64,7 +64,9 @@ pub fn refutation(context: Context<'_>, start: &[Word], control: &Control) -> Re
     let Context { product, relaxation, .. } = context;
     let mut exploration = Exploration::new(product, relaxation);
     if exploration.survey(start, control)? {
-        let reason = "the search has tried every state that might lead to the goal".into();
+        let reason = shortage(product, relaxation, start, control)?;
+        let reason =
+            reason.unwrap_or("the search has tried every state that might lead to the goal".into());
         return Ok(Proof { origins: Vec::new(), reason });
     }
     let states = product.unfinished(start).filter_map(|(id, _)| product.factors[id].explicit());

@@ -9,7 +9,7 @@ use super::traces::TraceLoop;
 use crate::base::bits::Word;
 use crate::base::control::{Control, Phase};
 use crate::base::error::Result;
-use crate::search::{Inquiry, Prover};
+use crate::search::{Inquiry, Prover, shortage};
 
 /// The prover gets this part of the work of searches that have stalled.
 const PROVER_SHARE: u64 = 8;
@@ -101,11 +101,13 @@ pub struct Proving {
     inquiry: Option<Inquiry>,
     /// The work that it may still do. A turn that overruns is paid off by later ones.
     credit: i64,
+    /// The start, until its resources have been counted.
+    uncounted: Option<Vec<Word>>,
 }
 
 impl Proving {
     pub fn new(start: Option<&[Word]>) -> Self {
-        Self { inquiry: start.map(Inquiry::new), credit: 0 }
+        Self { inquiry: start.map(Inquiry::new), credit: 0, uncounted: start.map(<[_]>::to_vec) }
     }
 
     pub fn is_active(&self) -> bool {
@@ -114,8 +116,14 @@ impl Proving {
 
     /// Takes its share of the `stalled` work of a search.
     pub fn turn(&mut self, arena: Arena<'_>, stalled: u64) -> Result<Verdict> {
-        let Arena { context: Context { product, prover, .. }, control, .. } = arena;
+        let Arena { context: Context { product, relaxation, prover, .. }, control, .. } = arena;
         let Some(inquiry) = &mut self.inquiry else { return Ok(Verdict::Unknown) };
+        if let Some(start) = self.uncounted.take()
+            && let Some(reason) = shortage(product, relaxation, &start, control)?
+        {
+            control.narrate(|| reason);
+            return Ok(Verdict::Unsolvable);
+        }
         let earned = control.tuned("prover's share", stalled / PROVER_SHARE, stalled + (1 << 16));
         self.credit = self.credit.saturating_add_unsigned(earned);
         if self.credit < Prover::least_turn(product) as i64 {

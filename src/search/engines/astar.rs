@@ -114,7 +114,7 @@ pub struct AStarSearch {
 impl AStarSearch {
     pub fn new(subproblem: &Subproblem<'_>) -> Self {
         let mut search = Self {
-            space: SearchSpace::new(subproblem.start),
+            space: SearchSpace::new(subproblem.start, subproblem.control),
             records: vec![Record { cost: 0, estimate: 0, consulted: 0 }],
             queue: BinaryHeap::new(),
             ledgers: Vec::new(),
@@ -161,13 +161,13 @@ impl AStarSearch {
             if cost > self.records[vertex].cost {
                 continue;
             }
-            let (lost, stop) = penalties(subproblem, self.space.state(vertex));
+            let (lost, stop) = penalties(subproblem, &self.space.state(vertex));
             if cost + if goes_on { lost } else { stop } >= bound {
                 continue;
             } else if !goes_on {
                 let exploration =
                     exploration.get_or_insert_with(|| Exploration::new(product, relaxation));
-                if subproblem.is_viable(self.space.state(vertex), exploration)? {
+                if subproblem.is_viable(&self.space.state(vertex), exploration)? {
                     return Ok(Answer::Plan(self.space.plan(vertex, &[])));
                 }
                 continue;
@@ -183,11 +183,12 @@ impl AStarSearch {
             }
             let began = control.work();
             let least = if is_admissible { total } else { cost + lost + estimate };
-            subproblem.expand(self.space.state(vertex), &mut actions)?;
+            let before = self.space.state(vertex).into_owned();
+            subproblem.expand(&before, &mut actions)?;
             control.charge(actions.len() * (PUSH_WORK + 2 * product.step_work()))?;
             for &action in &actions {
-                let transition = subproblem.step(self.space.state(vertex), action, &mut state);
-                let further = cost + product.step_cost(self.space.state(vertex), action);
+                let transition = subproblem.step(&before, action, &mut state);
+                let further = cost + product.step_cost(&before, action);
                 if !matches!(transition, Transition::Inside | Transition::Goal) || further >= bound
                 {
                     continue;
@@ -219,7 +220,7 @@ impl AStarSearch {
         bound: Cost,
     ) {
         let (cost, (lost, stop)) =
-            (self.records[vertex].cost, penalties(subproblem, self.space.state(vertex)));
+            (self.records[vertex].cost, penalties(subproblem, &self.space.state(vertex)));
         let entry = |total, goes_on| Reverse(Entry { total, cost: Reverse(cost), goes_on, vertex });
         if is_goal && cost + stop < bound {
             self.queue.push(entry(cost + stop, false));
@@ -250,7 +251,7 @@ impl AStarSearch {
             }
             let began = control.work();
             let none = if heuristic.is_safe() { Cost::MAX } else { UNPROMISING };
-            let estimate = heuristic.evaluate(self.space.state(vertex), control)?.unwrap_or(none);
+            let estimate = heuristic.evaluate(&self.space.state(vertex), control)?.unwrap_or(none);
             record.estimate = record.estimate.max(estimate);
             *(if is_first { &mut self.basic_work } else { &mut ledger.work }) +=
                 control.work() - began;

@@ -30,7 +30,7 @@ impl Planner for BreadthFirst {
 
     fn solve(&self, subproblem: &Subproblem<'_>) -> Result<Answer> {
         let mut level = subproblem.parking.take().unwrap_or_else(|| Level {
-            space: SearchSpace::new(subproblem.start),
+            space: SearchSpace::new(subproblem.start, subproblem.control),
             found: 1,
             expanding: ROOT,
             next_action: 0,
@@ -53,11 +53,12 @@ impl Level {
             if deviations > threshold || control.work() > end {
                 return Ok(Answer::Suspended);
             }
-            subproblem.expand(self.space.state(self.expanding), &mut actions)?;
+            let before = self.space.state(self.expanding).into_owned();
+            subproblem.expand(&before, &mut actions)?;
             control.charge(2 * actions.len() * subproblem.product.step_work())?;
             while let Some(&action) = actions.get(self.next_action) {
                 self.next_action += 1;
-                match subproblem.step(self.space.state(self.expanding), action, &mut state) {
+                match subproblem.step(&before, action, &mut state) {
                     Transition::Goal if self.ends.intern(&state).1 => {
                         return Ok(Answer::Plan(self.space.plan(self.expanding, &[action])));
                     }

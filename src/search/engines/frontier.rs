@@ -89,7 +89,7 @@ impl Frontier {
         evaluated: Evaluated,
     ) -> Result<bool> {
         let Evaluated { vertex, parent, distance } = evaluated;
-        let state = space.state(vertex);
+        let state = &*space.state(vertex);
         subproblem.expand(state, &mut self.actions)?;
         let entries =
             self.open.entries(vertex, &self.actions, |action| exploration.prefers(action));
@@ -119,7 +119,14 @@ impl Frontier {
             );
             vertices[vertex] = (depth, count);
             subproblem.control.charge(300 + state.len() * if seen.is_some() { 16 } else { 64 })?;
-            push(Order::Novelty, key(novelty.record(subproblem.product.task, count, state, seen) << 28 | count, depth));
+            push(
+                Order::Novelty,
+                key(
+                    novelty.record(subproblem.product.task, count, state, seen.as_deref()) << 28
+                        | count,
+                    depth,
+                ),
+            );
 
             if records
                 .as_mut()

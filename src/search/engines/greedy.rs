@@ -51,7 +51,7 @@ impl Greedy {
         Self {
             target: subproblem.target(),
             milestone: Expr::False,
-            space: SearchSpace::new(subproblem.start),
+            space: SearchSpace::new(subproblem.start, subproblem.control),
             frontier: Frontier::new(guidance != Guidance::Plain),
             lookahead: Lookahead::default(),
             guidance,
@@ -86,7 +86,7 @@ impl Greedy {
         while control.work() - self.last_progress <= patience {
             let Some((parent, action)) = self.frontier.pop() else { return Ok(Answer::Unsolvable) };
             control.charge(60 + subproblem.product.step_work())?;
-            let transition = subproblem.step(self.space.state(parent), action, &mut state);
+            let transition = subproblem.step(&self.space.state(parent), action, &mut state);
             if self.is_end(subproblem, exploration, transition, &state)? {
                 return Ok(Answer::Plan(self.space.plan(parent, &[action])));
             }
@@ -148,7 +148,7 @@ impl Greedy {
         vertex: Vertex,
         distance: u32,
     ) -> Result<Option<Transition>> {
-        let (state, control) = (self.space.state(vertex), subproblem.control);
+        let (state, control) = (&self.space.state(vertex), subproblem.control);
         if self.guidance == Guidance::Hasty || subproblem.product.task.is_numeric() {
             return self.lookahead.run(subproblem, exploration, state).map(Some);
         }
@@ -191,7 +191,7 @@ impl Greedy {
         vertex: Vertex,
         parent: Vertex,
     ) -> Result<Option<u32>> {
-        let state = self.space.state(vertex);
+        let state = &self.space.state(vertex);
         if self.is_wary && !subproblem.is_viable(state, exploration)? {
             return Ok(None);
         }

@@ -35,8 +35,9 @@ impl Lookahead {
         loop {
             let before = pending.len();
             subproblem.control.charge(8 * before)?;
-            let on_the_way = if subproblem.product.task.is_numeric() { pending.clone() } else { Vec::new() };
-pending.retain(|step| !self.repeat(subproblem, step, &on_the_way));
+            let on_the_way =
+                if subproblem.product.task.is_numeric() { pending.clone() } else { Vec::new() };
+            pending.retain(|step| !self.repeat(subproblem, step, &on_the_way));
             if pending.len() == before && !self.repair(subproblem, &mut pending)? {
                 break;
             }
@@ -71,8 +72,15 @@ pending.retain(|step| !self.repeat(subproblem, step, &on_the_way));
 
     /// Takes a step until it has served its purpose, and on the way those of `others` that apply
     /// and change no number, as their chance may pass. False if it does not apply at all.
-    fn repeat(&mut self, subproblem: &Subproblem<'_>, step: &RelaxedStep, others: &[RelaxedStep]) -> bool {
-        let is_served = |step: &RelaxedStep, state: &[Word]| subproblem.relaxation.literal(step.purpose).is_some_and(|own| own.holds(state));
+    fn repeat(
+        &mut self,
+        subproblem: &Subproblem<'_>,
+        step: &RelaxedStep,
+        others: &[RelaxedStep],
+    ) -> bool {
+        let is_served = |step: &RelaxedStep, state: &[Word]| {
+            subproblem.relaxation.literal(step.purpose).is_some_and(|own| own.holds(state))
+        };
         if !others.is_empty() && is_served(step, &self.state) {
             return true;
         }
@@ -82,7 +90,9 @@ pending.retain(|step| !self.repeat(subproblem, step, &on_the_way));
                 break;
             }
             for other in others {
-                if subproblem.product.task.actions[other.action].assignments().is_empty() && !is_served(other, &self.state) {
+                if subproblem.product.task.actions[other.action].assignments().is_empty()
+                    && !is_served(other, &self.state)
+                {
                     self.take(subproblem, other.action);
                 }
             }

@@ -39,7 +39,7 @@ impl Width {
         }
         let queue = [Reverse((0, 0, ROOT))].into();
         Ok(Self {
-            space: SearchSpace::new(start),
+            space: SearchSpace::new(start, control),
             queue,
             novelty: Novelty::default(),
             partitions: vec![u32::MAX],
@@ -57,10 +57,11 @@ impl Width {
             let Some(Reverse((.., parent))) = self.queue.pop() else {
                 return Ok(Answer::Unsolvable);
             };
-            subproblem.expand(self.space.state(parent), &mut actions)?;
+            let before = self.space.state(parent).into_owned();
+            subproblem.expand(&before, &mut actions)?;
             for &action in &actions {
                 control.charge(60 + product.step_work())?;
-                match subproblem.step(self.space.state(parent), action, &mut state) {
+                match subproblem.step(&before, action, &mut state) {
                     Transition::Goal => {
                         return Ok(Answer::Plan(self.space.plan(parent, &[action])));
                     }
@@ -75,8 +76,7 @@ impl Width {
                         .map(|(word, wanted)| (word & wanted).count_ones())
                         .sum();
                     let partition = left.min(0x7fff) << 16 | achieved.min(0xffff);
-                    let seen =
-                        (self.partitions[parent] == partition).then(|| self.space.state(parent));
+                    let seen = (self.partitions[parent] == partition).then_some(&before[..]);
                     control
                         .charge(100 + work + state.len() * if seen.is_some() { 16 } else { 64 })?;
                     self.queue.push(Reverse((

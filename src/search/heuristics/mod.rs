@@ -6,5 +6,6 @@ pub mod landmarks;
 pub mod lm_cut;
 pub mod novelty;
 pub mod ordering;
-pub mod saturated;
 pub mod records;
+pub mod saturated;
+pub mod shortage;

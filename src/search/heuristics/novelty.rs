@@ -27,20 +27,42 @@ pub struct Novelty {
 
 /// A state with each number cut to its lowest bits, as pairs of all its bits would take too long.
 fn features(task: &GroundTask, state: &[Word]) -> Vec<Word> {
-let numbers = state[task.fact_words()..task.words()].chunks(WORDS * NUMBERS_PER_WORD);
-let packed = |chunk: &[Word]| chunk.iter().step_by(WORDS).fold(0, |all, own| all << NUMBER_BITS | own % (1 << NUMBER_BITS));
-state[..task.fact_words()].iter().chain(&state[task.words()..]).copied().chain(numbers.map(packed)).collect()
+    let numbers = state[task.fact_words()..task.words()].chunks(WORDS * NUMBERS_PER_WORD);
+    let packed = |chunk: &[Word]| {
+        chunk
+            .iter()
+            .step_by(WORDS)
+            .fold(0, |all, own| all << NUMBER_BITS | own % (1 << NUMBER_BITS))
+    };
+    state[..task.fact_words()]
+        .iter()
+        .chain(&state[task.words()..])
+        .copied()
+        .chain(numbers.map(packed))
+        .collect()
 }
 
 impl Novelty {
     /// 1 for a new fact, 2 for a new pair, else 3. `seen` is a state already recorded in the same
     /// partition, if one is known: only what differs from it can be new.
-    pub fn record(&mut self, task: &GroundTask, partition: u32, state: &[Word], seen: Option<&[Word]>) -> u32 {
-if !task.is_numeric() { return self.record_bits(partition, state, seen); }
-self.record_bits(partition, &features(task, state), seen.map(|own| features(task, own)).as_deref())
-}
+    pub fn record(
+        &mut self,
+        task: &GroundTask,
+        partition: u32,
+        state: &[Word],
+        seen: Option<&[Word]>,
+    ) -> u32 {
+        if !task.is_numeric() {
+            return self.record_bits(partition, state, seen);
+        }
+        self.record_bits(
+            partition,
+            &features(task, state),
+            seen.map(|own| features(task, own)).as_deref(),
+        )
+    }
 
-fn record_bits(&mut self, partition: u32, state: &[Word], seen: Option<&[Word]>) -> u32 {
+    fn record_bits(&mut self, partition: u32, state: &[Word], seen: Option<&[Word]>) -> u32 {
         let width = state.len();
         let table = self.tables.entry(partition).or_insert_with(|| {
             let size = 64 * width * width;

@@ -48,14 +48,16 @@ fn touching<'a>(action: &'a Action, test: &'a Test) -> impl Iterator<Item = &'a 
 /// What the action adds to the difference of a linear test, if all its conditions hold.
 fn change(action: &Action, test: &Test) -> Option<Amount> {
     touching(action, test).try_fold(Amount::from(Value::default()), |sum, own| {
-        let part = own.change().ok()?.combine(Arithmetic::Multiply, factor(test, own.variable)?.into());
+        let part =
+            own.change().ok()?.combine(Arithmetic::Multiply, factor(test, own.variable)?.into());
         sum.combine(Arithmetic::Add, part.ok()?).ok()
     })
 }
 
 /// That change, if it is the same in every state.
 fn constant_change(action: &Action, test: &Test) -> Option<Value> {
-    let is_plain = touching(action, test).all(|own| own.is_additive() && own.condition == Expr::True);
+    let is_plain =
+        touching(action, test).all(|own| own.is_additive() && own.condition == Expr::True);
     is_plain.then(|| change(action, test))??.constant()
 }
 
@@ -123,12 +125,20 @@ impl Repetitions {
             let test = task.facts.numbers.test(literal.fact())?;
             let achiever = |&operator: &OperatorId| {
                 let action = graph.roles[operator].action()?;
-                let number = |amount| *numbers.entry(amount).or_insert_with_key(|amount: &Amount| {
-                    changes.push(amount.clone());
-                    changes.len() - 1
-                });
-                let is_repeatable = touching(&task.actions[action], test).all(|own| own.operation.is_some());
-                Some(Achiever { operator, action, change: change(&task.actions[action], test).map(number), is_repeatable })
+                let number = |amount| {
+                    *numbers.entry(amount).or_insert_with_key(|amount: &Amount| {
+                        changes.push(amount.clone());
+                        changes.len() - 1
+                    })
+                };
+                let is_repeatable =
+                    touching(&task.actions[action], test).all(|own| own.operation.is_some());
+                Some(Achiever {
+                    operator,
+                    action,
+                    change: change(&task.actions[action], test).map(number),
+                    is_repeatable,
+                })
             };
             Some((literal, graph.achievers.get(node.index()).iter().filter_map(achiever).collect()))
         };
@@ -137,9 +147,15 @@ impl Repetitions {
     }
 
     /// Tells how often each operator has to be repeated from `state`. Returns the work done.
-    pub fn count(&self, task: &GroundTask, state: &[Word], mut tell: impl FnMut(OperatorId, u32)) -> usize {
+    pub fn count(
+        &self,
+        task: &GroundTask,
+        state: &[Word],
+        mut tell: impl FnMut(OperatorId, u32),
+    ) -> usize {
         let numbers = &task.facts.numbers;
-        let current = |variable| numbers.registers(state).get(variable).map_or(f64::NAN, approximate);
+        let current =
+            |variable| numbers.registers(state).get(variable).map_or(f64::NAN, approximate);
         let changes: Vec<_> = self.changes.iter().map(|own| own.estimate(&current)).collect();
         let mut work = self.gaps.len() + AMOUNT_WORK * changes.len();
         for (literal, achievers) in self.gaps.iter().filter(|(literal, _)| !literal.holds(state)) {
@@ -147,15 +163,22 @@ impl Repetitions {
             let now = test.difference.estimate(&current);
             work += AMOUNT_WORK + ACHIEVER_WORK * achievers.len();
             for &Achiever { operator, action, change, is_repeatable } in achievers {
-                let simulated = || test.difference.estimate(&|own| value_after(&task.actions[action], own, &current)) - now;
+                let simulated = || {
+                    test.difference
+                        .estimate(&|own| value_after(&task.actions[action], own, &current))
+                        - now
+                };
                 let change = change.map_or_else(simulated, |number| changes[number]);
                 let gap = now.abs().min(MAX_REPEATS) as u32;
-                tell(operator, match repeats(test, *literal, now, change) {
-                    Some(count) if count == 1 || is_repeatable => count,
-                    // As if a rate that is still zero were a half.
-                    _ if change == 0.0 && is_repeatable => 1 + 2 * gap,
-                    _ => UNHELPFUL + gap,
-                });
+                tell(
+                    operator,
+                    match repeats(test, *literal, now, change) {
+                        Some(count) if count == 1 || is_repeatable => count,
+                        // As if a rate that is still zero were a half.
+                        _ if change == 0.0 && is_repeatable => 1 + 2 * gap,
+                        _ => UNHELPFUL + gap,
+                    },
+                );
             }
         }
         work

@@ -55,7 +55,8 @@ impl Linear {
             let term = approximate(factor) * approximate(registers.get(variable).ok()?);
             (sum, size) = (sum + term, size + term.abs());
         }
-        (sum.abs() > size * ERROR_PER_TERM * (self.terms.len() + 1) as f64).then(|| sum.total_cmp(&0.0))
+        (sum.abs() > size * ERROR_PER_TERM * (self.terms.len() + 1) as f64)
+            .then(|| sum.total_cmp(&0.0))
     }
 
     fn scaled(mut self, operation: Arithmetic, by: Value) -> Result<Self, Missing> {

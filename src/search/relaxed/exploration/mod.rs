@@ -1,8 +1,6 @@
 //! Relaxed reachability and FF's relaxed plan.
 
-use std::cmp::Reverse;
-
-use rustc_hash::FxHashMap;
+mod serialize;
 
 use super::additive::{Additive, MAX_COST, UNREACHED};
 use super::factoring::Factored;
@@ -23,14 +21,6 @@ pub struct RelaxedStep {
     pub purpose: NodeId,
     /// How often it is taken, to close a numeric gap.
     pub repeats: u32,
-}
-
-/// How a relaxed plan reaches a node.
-struct Support {
-    step: Option<RelaxedStep>,
-    needs: Vec<NodeId>,
-    /// The schemas of the steps that lead to it, as a set of bits.
-    kinds: u64,
 }
 
 /// The working memory for exploring one relaxation from many states.
@@ -106,7 +96,8 @@ impl<'a> Exploration<'a> {
             plan,
             node_stamps,
             action_stamps,
-            evaluation: 0, ties: fastrand::Rng::with_seed(0),
+            evaluation: 0,
+            ties: fastrand::Rng::with_seed(0),
             repeats: vec![
                 1;
                 if product.task.is_numeric() { relaxation.graph.roles.len() } else { 0 }
@@ -167,7 +158,7 @@ impl<'a> Exploration<'a> {
             self.relaxation.repetitions.count(self.product.task, state, |operator, count| {
                 self.repeats[operator] = count;
                 // Ties fall differently each time, or two gaps would keep reopening each other.
-self.additive.repeat(operator, count, self.ties.u32(..2));
+                self.additive.repeat(operator, count, self.ties.u32(..2));
             });
         control.charge(state.len() + counting + self.additive.run(wanted))
     }
@@ -253,59 +244,6 @@ self.additive.repeat(operator, count, self.ties.u32(..2));
         }
         self.plan.push(step);
         step.repeats
-    }
-
-    /// The last relaxed plan, one subgoal after the other. Of the preconditions of a step, the one
-    /// that involves more kinds of actions goes first, as it tends to undo the others: a robot
-    /// fetches an item before it goes to where the item belongs.
-    pub fn serialized_plan(&mut self, target: &Target) -> Vec<RelaxedStep> {
-        let (mut supports, mut plan) = (FxHashMap::default(), Vec::new());
-        let mut roots = target.nodes.clone();
-        self.sort_subgoals(&mut roots, &mut supports);
-        let mut pending: Vec<_> = roots.into_iter().map(Err).collect();
-        while let Some(next) = pending.pop() {
-            match next {
-                Ok(step) => plan.push(step),
-                Err(node) => {
-                    let Some(Support { step, needs, .. }) = supports.remove(&node) else {
-                        continue;
-                    };
-                    pending.extend(step.map(Ok).into_iter().chain(needs.into_iter().map(Err)));
-                }
-            }
-        }
-        plan
-    }
-
-    /// Puts the subgoal that goes first at the end. Returns the kinds of actions that they involve.
-    fn sort_subgoals(
-        &mut self,
-        nodes: &mut [NodeId],
-        supports: &mut FxHashMap<NodeId, Support>,
-    ) -> u64 {
-        for &node in &*nodes {
-            let Some(operator) =
-                self.additive.supporter(node).filter(|_| !supports.contains_key(&node))
-            else {
-                continue;
-            };
-            let (action, mut needs) =
-                (self.open(operator, node), std::mem::take(&mut self.pending));
-            let repeats = self.repeats.get(operator.index()).copied().unwrap_or(1);
-            let step = action.map(|action| RelaxedStep {
-                cost: self.cost(node),
-                action,
-                purpose: node,
-                repeats,
-            });
-            let own = action
-                .map_or(0, |action| 1 << (self.product.task.actions[action].schema.index() % 64));
-            let kinds = own | deep(|| self.sort_subgoals(&mut needs, supports));
-            supports.insert(node, Support { step, needs, kinds });
-        }
-        let kinds = |node: &NodeId| supports.get(node).map_or(0, |support| support.kinds);
-        nodes.sort_by_key(|node| (kinds(node).count_ones(), Reverse(self.cost(*node))));
-        nodes.iter().map(kinds).fold(0, |all, own| all | own)
     }
 
     /// Queues the preconditions of the operator that supports `node`, and returns its action.
