@@ -4,6 +4,7 @@ use super::subsets::{Candidate, Subsets};
 use super::wishes::Wishes;
 use crate::base::control::Control;
 use crate::base::error::Result;
+use crate::pddl::Cost;
 use crate::tide::{Annealer, Core, Engine, Found, Quality, Record, Settings, no_optimum};
 
 /// The work of a round: this many questions to the core, and as much again for annealing.
@@ -11,10 +12,13 @@ const QUESTIONS_PER_ROUND: u64 = 8;
 /// The default run does this many rounds, after at most this many questions' work on its first plan.
 const DEFAULT_ROUNDS: u32 = 3;
 const DEFAULT_QUESTIONS: u64 = 400;
-/// The optimal search of an anytime run gets a round's work divided by this, for each round so far.
-const PROOF_SHARE: u64 = 4;
+/// The optimal search of an anytime run begins anew whenever the rounds have doubled, with this
+/// part of the work so far.
+const PROOF_SHARE: u64 = 8;
 /// After so many rounds without a better plan, each question may take half as much again.
 const STALE_ROUNDS: u32 = 12;
+/// Minutes of work, which no run needs for one question.
+const MAX_BUDGET: u64 = 1 << 36;
 
 pub struct Improvement<'a> {
     pub wishes: &'a Wishes<'a>,
@@ -29,7 +33,8 @@ pub struct Improvement<'a> {
 
 impl Improvement<'_> {
     /// An interruption ends this with the best plan so far, unless the optimum was asked for.
-    pub fn run(mut self, first: Found) -> Result<Found> {
+    /// Also returns how much cheaper a plan could be, if anything is known of that.
+    pub fn run(mut self, first: Found) -> Result<(Found, Option<Cost>)> {
         let exact = Settings { quality: Quality::Optimal, ..self.settings.clone() };
         let core = Core::new(self.wishes.soft_product(self.control)?, self.engine, &exact);
         let (product, quality) = (core.product(), self.settings.quality);
@@ -44,18 +49,11 @@ impl Improvement<'_> {
             Err(error) if error.is_interrupt() && quality != Quality::Optimal => false,
             result => result? && product.cost_doubt().is_none(),
         };
-        let lower_bound = if optimal {
-            best.cost
-        } else if product.cost_doubt().is_none() {
-            product.lost_cost(&product.start)
-        } else {
-            0
-        };
-        Ok(Found {
-            optimal,
-            lower_bound,
-            ..if best.plan == first.plan { first } else { found(&best) }
-        })
+        let lower_bound = if optimal { best.cost } else { product.lost_cost(&product.start) };
+        let gap =
+            (lower_bound > 0 && product.cost_doubt().is_none()).then(|| best.cost - lower_bound);
+        let found = if best.plan == first.plan { first } else { found(&best) };
+        Ok((Found { optimal, lower_bound, ..found }, gap))
     }
 
     /// Tells whether `best` ends up proved optimal.
@@ -111,17 +109,10 @@ impl Improvement<'_> {
                 .narrate(|| format!("round {round}: cost {} (best {})", current.cost, best.cost));
             stale = if best.cost < before { 0 } else { stale + 1 };
             if stale > 0 && stale % STALE_ROUNDS == 0 {
-                subsets.budget += subsets.budget / 2;
+                subsets.budget = MAX_BUDGET.min(subsets.budget + subsets.budget / 2);
             }
             let is_due = quality == Quality::Anytime && round.is_power_of_two();
-            if is_due
-                && self.prove(
-                    core,
-                    subsets,
-                    best,
-                    work.saturating_mul(round.into()) / PROOF_SHARE,
-                )?
-            {
+            if is_due && self.prove(core, subsets, best, control.work() / PROOF_SHARE)? {
                 return Ok(true);
             }
         }

@@ -8,6 +8,7 @@ use super::stage::{Stage, timed};
 use crate::api::outcome::{Outcome, Status};
 use crate::automaton::Monitor;
 use crate::base::error::Result;
+use crate::pddl::Cost;
 use crate::preferences::{History, Improvement, Wishes};
 use crate::search::Native;
 use crate::tide::{Core, Engine, Found, Quality, Record, Settings, Verdict};
@@ -26,22 +27,31 @@ pub fn solve(stage: Stage<'_>, record: &mut Record, outcome: &mut Outcome) -> Re
     stats.automaton_states = core.product().automaton_states();
     let first = match verdict? {
         Verdict::Solved(found) => Found { optimal: false, ..found },
-        Verdict::Unsolvable => return Ok(Status::Unsolvable),
+        Verdict::Unsolvable => {
+            stage.blame(core.why(&core.product().start, control), outcome);
+            return Ok(Status::Unsolvable);
+        }
         Verdict::Unknown | Verdict::Suspended => return Ok(Status::Unknown),
     };
     let started = Instant::now();
     let improved = improve(stage, first.clone(), record);
     stats.search_time += started.elapsed();
     record.improving = started.elapsed();
-    let found = match improved {
-        Err(error) if error.is_interrupt() && options.settings.quality != Quality::Optimal => first,
+    let (found, gap) = match improved {
+        Err(error) if error.is_interrupt() && options.settings.quality != Quality::Optimal => {
+            (first, None)
+        }
         improved => improved?,
     };
-    outcome.plan = Some(timed(&mut stats.validate_time, || validated(stage, found))?);
+    let plan = timed(&mut stats.validate_time, || validated(stage, found))?;
+    outcome.plan = Some(match gap {
+        Some(gap) => plan.within(stage.task.objective.amount(gap)),
+        None => plan,
+    });
     Ok(Status::Solved)
 }
 
-fn improve(stage: Stage<'_>, first: Found, record: &mut Record) -> Result<Found> {
+fn improve(stage: Stage<'_>, first: Found, record: &mut Record) -> Result<(Found, Option<Cost>)> {
     let Stage { model, task, goal, start, options, control, .. } = stage;
     let replay = stage.past.map(|past| {
         move |monitor: &mut Monitor| {

@@ -118,6 +118,8 @@ impl Greedy {
         while let Some(distance) = self.visit(subproblem, exploration, vertex, parent)? {
             setbacks = if distance < least { 0 } else { setbacks + 1 };
             least = least.min(distance);
+            // Two gaps may keep reopening each other for as long as ties fall alike.
+            exploration.is_shaken = setbacks > 1;
             if setbacks > tolerance {
                 break;
             }
@@ -137,6 +139,7 @@ impl Greedy {
             let Some((next, true)) = reached else { break };
             (parent, vertex) = (vertex, next);
         }
+        exploration.is_shaken = false;
         Ok(None)
     }
 

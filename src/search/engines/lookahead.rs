@@ -35,8 +35,11 @@ impl Lookahead {
         loop {
             let before = pending.len();
             subproblem.control.charge(8 * before)?;
-            let on_the_way =
-                if subproblem.product.task.is_numeric() { pending.clone() } else { Vec::new() };
+            let task = subproblem.product.task;
+            let is_logical = |step: &&RelaxedStep| {
+                task.is_numeric() && task.actions[step.action].assignments().is_empty()
+            };
+            let on_the_way: Vec<_> = pending.iter().filter(is_logical).copied().collect();
             pending.retain(|step| !self.repeat(subproblem, step, &on_the_way));
             if pending.len() == before && !self.repair(subproblem, &mut pending)? {
                 break;
@@ -70,8 +73,8 @@ impl Lookahead {
         Ok(if self.is_goal { Transition::Goal } else { Transition::Inside })
     }
 
-    /// Takes a step until it has served its purpose, and on the way those of `others` that apply
-    /// and change no number, as their chance may pass. False if it does not apply at all.
+    /// Takes a step until it has served its purpose, and on the way those of `others` that apply,
+    /// as their chance may pass. False if it does not apply at all.
     fn repeat(
         &mut self,
         subproblem: &Subproblem<'_>,
@@ -81,7 +84,7 @@ impl Lookahead {
         let is_served = |step: &RelaxedStep, state: &[Word]| {
             subproblem.relaxation.literal(step.purpose).is_some_and(|own| own.holds(state))
         };
-        if !others.is_empty() && is_served(step, &self.state) {
+        if others.contains(step) && is_served(step, &self.state) {
             return true;
         }
         let applies = self.take(subproblem, step.action);
@@ -90,9 +93,7 @@ impl Lookahead {
                 break;
             }
             for other in others {
-                if subproblem.product.task.actions[other.action].assignments().is_empty()
-                    && !is_served(other, &self.state)
-                {
+                if !is_served(other, &self.state) {
                     self.take(subproblem, other.action);
                 }
             }

@@ -42,6 +42,8 @@ pub struct Exploration<'a> {
     /// With numbers: how often each operator is repeated, and each action's place in the plan.
     repeats: Vec<u32>,
     places: Vec<u32>,
+    /// Whether ties between the achievers of a test fall at random.
+    pub is_shaken: bool,
     ties: fastrand::Rng,
     key: Vec<NodeId>,
 }
@@ -97,6 +99,7 @@ impl<'a> Exploration<'a> {
             node_stamps,
             action_stamps,
             evaluation: 0,
+            is_shaken: false,
             ties: fastrand::Rng::with_seed(0),
             repeats: vec![
                 1;
@@ -157,8 +160,11 @@ impl<'a> Exploration<'a> {
         let counting =
             self.relaxation.repetitions.count(self.product.task, state, |operator, count| {
                 self.repeats[operator] = count;
-                // Ties fall differently each time, or two gaps would keep reopening each other.
-                self.additive.repeat(operator, count, self.ties.u32(..2));
+                self.additive.repeat(
+                    operator,
+                    count,
+                    if self.is_shaken { self.ties.u32(..2) } else { 0 },
+                );
             });
         control.charge(state.len() + counting + self.additive.run(wanted))
     }
