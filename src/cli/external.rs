@@ -8,12 +8,14 @@ use std::time::Duration;
 use clap::builder::PossibleValuesParser;
 use clap::{Args, Subcommand};
 
-use super::input::{GoalArgs, Input};
+use super::input::GoalArgs;
 use super::{emergency, exit, output, units};
+use crate::api;
 use crate::base::control::{Control, Supervision};
 use crate::base::error::{Error, Result};
 use crate::base::files::write_whole;
 use crate::external::{self, Description, FAST_DOWNWARD, Notify, PACKAGES, Package, Setup};
+use crate::preferences;
 
 const EMBEDDED: [(&str, &str); 3] = [
     ("native", "greedy search with landmarks; the default"),
@@ -69,6 +71,10 @@ pub struct CompileArgs {
     #[arg(long)]
     no_derived_predicates: bool,
 
+    /// Drop the task's preferences, which cannot be compiled
+    #[arg(long)]
+    ignore_preferences: bool,
+
     #[command(flatten)]
     goal: GoalArgs,
 }
@@ -103,8 +109,14 @@ pub fn compile(args: &CompileArgs) -> Result<u8> {
         return Err(Error::input(format!("this would overwrite the input {}", path.display()))
             .help("choose another folder for `--out`"));
     }
-    let Input { task, goal, warnings } = args.goal.load(&args.domain, &args.problem)?;
+    let (goal, _, warnings) = args.goal.read(&args.domain, &args.problem, false)?;
     warnings.iter().for_each(output::warning);
+    let api::Goal { task, goal, .. } =
+        if args.ignore_preferences { goal.without_preferences() } else { goal };
+    if preferences::has_any(&task.model) {
+        return Err(Error::unsupported("`compile` cannot be used with preferences")
+            .help("`--ignore-preferences` drops them"));
+    }
     let control = Control::default();
     let (ground, _) = task.grounded(&task.model.init, &goal, &control)?;
     let files = external::compile(&ground, &goal, !args.no_derived_predicates, &control)?;

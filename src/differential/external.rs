@@ -13,7 +13,7 @@ use crate::external;
 use crate::tide::{Quality, Strategy};
 
 const LANGUAGE: Features =
-    Features { numbers: false, outcomes: false, preferences: false, whole_language: false };
+    Features { numbers: false, outcomes: false, preferences: false, whole_language: true };
 
 fn trials(count: u64, features: Features) -> impl Iterator<Item = Trial> {
     seeds(count).filter_map(move |seed| Trial::random(seed, features))

@@ -8,6 +8,7 @@ use crate::logic::Goal;
 use crate::task::GroundTask;
 
 /// Its plans, or its policies, are exactly those of `task` that satisfy `goal`.
+/// The task has no preferences.
 pub fn compile(task: &GroundTask, goal: &Goal, derives: bool, control: &Control) -> Result<Files> {
     let mut encoding = Encoding::compiled(task, goal, &task.init, control)?;
     encoding.check_complete()?;

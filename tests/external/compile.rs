@@ -1,6 +1,6 @@
 //! `compile`, and goals whose automaton is too large for it.
 
-use crate::support::{DOMAIN, PROBLEM, Scratch};
+use crate::support::{BINARY, DOMAIN, PROBLEM, Scratch};
 
 fn with_goal(domain: &str, goal: &str) -> Scratch {
     let start = PROBLEM.split_once("(:goal").unwrap().0;
@@ -35,7 +35,7 @@ fn an_action_without_effects_still_counts_as_a_step() {
 fn the_input_is_not_overwritten() {
     let scratch = Scratch::new();
     let words = ["compile", "domain.pddl", "problem.pddl", "--out", "."];
-    scratch.finish(&mut scratch.command(crate::support::BINARY, &words)).expect(31, "overwrite");
+    scratch.finish(&mut scratch.command(BINARY, &words)).expect(31, "overwrite");
     assert_eq!(scratch.read("domain.pddl"), DOMAIN);
 }
 
@@ -92,4 +92,58 @@ fn a_subplan_that_kills_a_lazy_factor_is_planned_again() {
     assert_eq!(result["plan"], serde_json::json!(["(prepare)", "(finish)"]));
     assert_eq!(result["stats"]["subproblems"], 1);
     assert_eq!(result["stats"]["planner_calls"], 2);
+}
+
+#[test]
+fn the_size_is_the_sum_of_domain_and_automata() {
+    let size = |count: usize| {
+        let each = |text: fn(usize) -> String| (0..count).map(text).collect::<Vec<_>>().join(" ");
+        let domain = format!(
+            "(define (domain d) (:predicates {}) {})",
+            each(|n| format!("(p{n})")),
+            each(|n| format!("(:action a{n} :effect (p{n}))")),
+        );
+        let goal = each(|n| format!("(eventually (p{n}))"));
+        let problem = format!("(define (problem p) (:domain d) (:init) (:goal (and {goal})))");
+        let scratch = Scratch::with(&domain, &problem);
+        scratch.compile(&[]).expect(0, "");
+        (scratch.read("out/domain.pddl").len(), scratch)
+    };
+    let ((small, scratch), (large, _)) = (size(25), size(100));
+    assert!(large < 5 * small, "{small} {large}");
+    assert_eq!(scratch.cost_of(&scratch.solve_compiled().unwrap()), 25);
+}
+
+/// A move from `a` may end in `b`, from where only `d` is in reach.
+#[test]
+fn a_compiled_task_with_outcomes_has_a_policy_if_the_task_has() {
+    let domain = DOMAIN.replace("(:predicates", "(:constants b) (:predicates");
+    let domain = domain.replace(
+        "(at ?q)",
+        "(oneof (at ?q) (and (when (at a) (at b)) (when (not (at a)) (at ?q))))",
+    );
+    for (goal, code) in [
+        ("(and (eventually (at e)) (sometime-after (at b) (at d)))", 0),
+        ("(and (eventually (at e)) (at-most-once (at d)))", 11),
+    ] {
+        let scratch = with_goal(&domain, goal);
+        scratch.write("problem.pddl", &scratch.read("problem.pddl").replace("a b c", "a c"));
+        scratch.plan(&[]).expect(code, "");
+        for options in [&[][..], &["--no-derived-predicates"]] {
+            scratch.compile(options).expect(0, "");
+            let words = ["out/domain.pddl", "out/problem.pddl"];
+            scratch.finish(&mut scratch.command(BINARY, &words)).expect(code, "");
+        }
+        // PRP and PR2 evaluate no axioms, which is what a disjunction in the goal would become.
+        assert!(!scratch.read("out/problem.pddl").contains("(or"));
+        let domain = scratch.read("out/domain.pddl");
+        assert!(domain.contains("(oneof") && !domain.contains(":derived"), "{domain}");
+    }
+}
+
+#[test]
+fn preferences_are_not_dropped_unasked() {
+    let scratch = with_goal(DOMAIN, "(and (at d) (preference scenic (at e)))");
+    scratch.compile(&[]).expect(34, "--ignore-preferences");
+    scratch.compile(&["--ignore-preferences"]).expect(0, "");
 }

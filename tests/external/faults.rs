@@ -43,9 +43,30 @@ fn assert_no_child_lives(scratch: &Scratch) {
 fn a_crash_is_reported_with_the_last_lines() {
     assert_fails("echo last words >&2; exit 3", "exited with code 3");
     assert_fails("echo last words; kill -KILL $$", "killed by signal 9");
-    assert_fails(&(writes(PLAN) + "; exit 3"), "exited with code 3");
-    assert_fails(&(writes(PLAN) + "; exit 11"), "exited as if there were none");
+    assert_fails(&(writes("(go a c)") + "; exit 3"), "exited with code 3");
+    assert_fails(&(writes("(go a c)") + "; exit 11"), "exited as if there were none");
     assert_fails("echo last words", "wrote no plan");
+}
+
+#[test]
+fn a_plan_that_replays_is_a_plan_however_the_planner_ends() {
+    let scratch = Scratch::new();
+    for ending in ["exit 2", "exit 11", "exit 23", "kill -KILL $$"] {
+        let script = format!("printf '{PLAN}' > \"$1.1\"; printf '(go a' > \"$1.2\"; {ending}");
+        assert_eq!(scratch.plan(&[scratch.mock(&script, json!({}))]).expect(0, "").stdout, PLAN);
+        assert_eq!(
+            scratch.plan(&["--planner-command=sh mock.sh {plan}"]).expect(0, "").stdout,
+            PLAN
+        );
+    }
+}
+
+#[test]
+fn the_plan_of_an_optimal_search_that_was_cut_short_is_no_optimum() {
+    let scratch = Scratch::new();
+    let fields = json!({"optimal_command": ["sh", "mock.sh", "{plan}"]});
+    let planner = scratch.mock(&(writes(PLAN) + "; exit 12"), fields);
+    scratch.plan(&[planner, "--optimal"]).expect(12, "no proof");
 }
 
 #[test]
@@ -55,7 +76,7 @@ fn a_flood_is_cut_off() {
 
 #[test]
 fn a_bad_plan_is_refused() {
-    assert_fails(&writes("(go a c)\n(go c e)\n(go e d)\n"), "half a plan");
+    assert_fails(&writes("(go a c)\n(go c e)\n"), "half a plan");
     assert_fails(&writes("(go a c)\n(go c\n; cost"), "unreadable plan");
     assert_fails(&writes("(go a c)\n(fly c d)\n; cost"), "step 2, (fly c d)");
     assert_fails(&writes("(go c e)\n; cost"), "step 1, (go c e)");
@@ -95,6 +116,29 @@ fn a_signal_ends_every_job() {
         assert_no_child_lives(&scratch);
         scratch.assert_tidy();
     }
+}
+
+/// `timeout` puts itself and its child into a process group of their own.
+const ESCAPE: &str = r#"timeout 600 sh -c 'echo $$ >> "$SCRATCH/pids"; exec sleep 600' &"#;
+
+#[test]
+fn nothing_outlives_a_program_that_is_killed() {
+    let scratch = Scratch::new();
+    let planner = scratch.mock(&format!("{ESCAPE} {HANG}"), json!({}));
+    let mut child = scratch.planning(&[planner]).spawn().unwrap();
+    wait_until("both grandchildren run", || children(&scratch).len() == 2);
+    child.kill().unwrap();
+    child.wait().unwrap();
+    assert_no_child_lives(&scratch);
+    wait_until("its files are gone", || fs::read_dir(scratch.path("tmp")).unwrap().count() == 0);
+}
+
+#[test]
+fn a_limit_ends_a_grandchild_that_left_the_group() {
+    let scratch = Scratch::new();
+    let planner = scratch.mock(&format!("{ESCAPE} wait"), json!({}));
+    scratch.plan(&[planner, "--time-limit=1"]).expect(23, "still running");
+    assert_no_child_lives(&scratch);
 }
 
 #[test]

@@ -14,7 +14,7 @@ fn bare(scratch: &Scratch, program: impl AsRef<Path>, arguments: &[&str]) -> Com
     }
     let mut command = scratch.command(program, arguments);
     command.env("PATH", scratch.path("path")).env("TIDE_ORCHESTRATE_HOME", scratch.path("home"));
-    command.env_remove("FAST_DOWNWARD").env_remove("SYMK");
+    command.env_remove("FAST_DOWNWARD").env_remove("SYMK").env_remove("ENHSP").env_remove("LPG");
     command
 }
 
@@ -36,7 +36,38 @@ fn a_missing_planner_is_reported_before_any_search() {
         assert!(list.contains(&advice) && !list.contains("ready"), "{list}");
     }
     let list = scratch.finish(&mut scratch.command(BINARY, &["planners"])).expect(0, "").stdout;
-    assert_eq!(list.matches(" ready ").count(), 4, "{list}");
+    assert!(list.matches(" ready ").count() >= 6, "{list}");
+}
+
+#[test]
+fn a_planner_that_needs_java_says_so() {
+    let scratch = Scratch::new();
+    scratch.write("home/up-enhsp-0.1.1/up_enhsp/ENHSP/enhsp.jar", "");
+    let run =
+        |words: &[&str]| scratch.finish(bare(&scratch, BINARY, words).env_remove("JAVA_HOME"));
+    run(&["planners", "install", "enhsp"]).expect(0, "needs Java");
+    run(&["domain.pddl", "problem.pddl", "--planner=enhsp"]).expect(32, "needs Java");
+}
+
+#[test]
+fn the_driver_is_passed_over_only_where_the_layout_is_known() {
+    let scratch = Scratch::new();
+    let real = DRIVER.parent().unwrap();
+    let driver = format!(
+        "import os, runpy, sys\nopen(os.environ['SCRATCH'] + '/called', 'w')\n\
+         sys.path.insert(0, {real:?})\nrunpy.run_path({:?}, run_name='__main__')",
+        *DRIVER
+    );
+    scratch.write("other/fast-downward.py", &driver);
+    let options = ["--planner=fd-lama", "--fast-downward=other", "--no-shorten"];
+    assert_eq!(scratch.plan(&options).expect(0, "").stdout, PLAN);
+    fs::remove_file(scratch.path("called")).unwrap();
+
+    for folder in ["driver", "builds"] {
+        symlink(real.join(folder), scratch.path("other").join(folder)).unwrap();
+    }
+    assert_eq!(scratch.plan(&options).expect(0, "").stdout, PLAN);
+    assert!(!scratch.path("called").exists());
 }
 
 #[test]

@@ -4,6 +4,8 @@ mod compile;
 mod descriptions;
 mod faults;
 mod finding;
+mod misreadings;
+mod numeric;
 mod random;
 mod real;
 mod support;

@@ -26,7 +26,7 @@ const AWKWARD_PROBLEM: &str = "(define (problem p) (:domain awkward)
 
 #[test]
 fn every_planner_keeps_the_constraint() {
-    for planner in ["fd-lama", "fd-lama-sas", "fd-lama-anytime", "symk"] {
+    for planner in ["fd-lama", "fd-lama-sas", "fd-lama-anytime", "symk", "enhsp", "lpg"] {
         let ran = Scratch::new().plan(&["--planner", planner, "--no-shorten"]).expect(0, "");
         assert_eq!(ran.stdout, PLAN, "{planner}");
     }
@@ -77,6 +77,15 @@ fn kept_files_show_the_papers_encoding() {
     assert!(scratch.read("kept files/0001/command").contains("lama-first"));
     assert!(scratch.read("kept files/0002/task.sas").starts_with("begin_version"));
     assert!(scratch.read("kept files/0002/log").contains("Solution found"));
+
+    // Each command repeats its call.
+    for folder in ["kept files/0001", "kept files/0002"] {
+        let plan = scratch.read(&format!("{folder}/plan"));
+        std::fs::remove_file(scratch.path(folder).join("plan")).unwrap();
+        let mut command = scratch.command("sh", &["command"]);
+        scratch.finish(command.current_dir(scratch.path(folder))).expect(0, "");
+        assert_eq!(scratch.read(&format!("{folder}/plan")), plan);
+    }
 }
 
 /// Multiplied out, either part of this constraint would take the translator for ever.
@@ -98,5 +107,60 @@ fn a_wide_constraint_is_not_multiplied_out() {
     for strategy in ["traces", "product"] {
         let options = ["--planner=fd-lama", "--strategy", strategy, "--time-limit=60"];
         assert_eq!(scratch.cost_of(&scratch.plan(&options).expect(0, "").stdout), 2);
+    }
+}
+
+#[test]
+fn an_optimal_search_gets_the_best_heuristic_that_its_task_allows() {
+    let scratch = Scratch::new();
+    for (number, (goal, heuristic)) in
+        (1..).zip([("--goal=at_d", "lmcut"), ("--goal=F at_e & F at_b", "hmax")])
+    {
+        scratch
+            .plan(&["--planner=fd-lama", "--optimal", goal, "--keep-files=kept"])
+            .expect(0, "optimal");
+        assert!(scratch.read(&format!("kept/000{number}/command")).contains(heuristic));
+    }
+}
+
+/// The straight way to `d` would lose the second conjunct, which LPG cannot be made to follow.
+#[test]
+fn a_planner_without_conditional_effects_keeps_other_conjuncts_alive() {
+    let goal = "--goal=F at_d & G(at_b -> G !at_d)";
+    assert_eq!(Scratch::new().plan(&["--planner=lpg", goal]).expect(0, "").stdout, PLAN);
+}
+
+#[test]
+fn every_planner_knows_what_was_done() {
+    let goal = "--goal=F(did(go(e, d)) & O did(go(a, b)))";
+    for planner in ["fd-lama", "fd-lama-sas", "symk", "enhsp", "lpg"] {
+        let plan = Scratch::new().plan(&["--planner", planner, goal]).expect(0, "").stdout;
+        assert!(plan.starts_with("(go a b)") && plan.contains("(go e d)"), "{planner}: {plan}");
+    }
+}
+
+#[test]
+fn what_a_history_has_done_is_not_done_again() {
+    let scratch = Scratch::new();
+    scratch.write("history", "(go a b)\n(go b d)\n(:observe (road d e))");
+    // The second goal is too large for a planning run to build its automaton.
+    for goal in
+        ["F(at_b & F at_e)", "F(at_b & X X X at_d) & F at_e | F(at_c & X X X X X X X X X X at_a)"]
+    {
+        for planner in ["fd-lama", "fd-lama-sas"] {
+            for strategy in ["traces", "product"] {
+                let options = [
+                    "--history=history",
+                    "--goal",
+                    goal,
+                    "--planner",
+                    planner,
+                    "--strategy",
+                    strategy,
+                ];
+                let plan = scratch.plan(&options).expect(0, "").stdout;
+                assert!(plan.starts_with("(go d e)") && !plan.contains("(go a b)"), "{plan}");
+            }
+        }
     }
 }

@@ -196,7 +196,10 @@ impl Writer<'_> {
         }
         for update in &schema.updates {
             if self.style.keeps_numbers {
-                effects.extend(self.update(update)?);
+                let is_sibling = |own: &&Update| own.target.function == update.target.function;
+                let is_alone = update.variables.is_empty()
+                    && schema.updates.iter().filter(is_sibling).count() == 1;
+                effects.extend(self.update(update, is_alone)?);
             } else {
                 precondition.push(self.definedness(update)?);
             }
@@ -236,18 +239,22 @@ impl Writer<'_> {
         self.veil.get_or_insert_with(declare).clone()
     }
 
-    fn update(&mut self, update: &Update) -> Result<Vec<String>> {
-        let verb = match update.operation {
-            None => "assign",
-            Some(Arithmetic::Add) => "increase",
-            Some(Arithmetic::Subtract) => "decrease",
-            Some(Arithmetic::Multiply) => "scale-up",
-            Some(Arithmetic::Divide) => "scale-down",
-        };
+    /// With `is_alone`, no other effect of the action changes the same fluent.
+    fn update(&mut self, update: &Update, is_alone: bool) -> Result<Vec<String>> {
         let target = numbers::fluent(&update.target, self.text.names);
         let value = numbers::quantity(&update.value, self.text.names);
-        let change = vec![format!("({verb} {target} {value})")];
-        self.when(&update.variables, &update.condition, None, change)
+        let change = match update.operation {
+            None => format!("(assign {target} {value})"),
+            Some(Arithmetic::Add) => format!("(increase {target} {value})"),
+            Some(Arithmetic::Subtract) => format!("(decrease {target} {value})"),
+            // ENHSP does not scale.
+            Some(scaling) if is_alone => {
+                format!("(assign {target} ({} {target} {value}))", scaling.symbol())
+            }
+            Some(Arithmetic::Multiply) => format!("(scale-up {target} {value})"),
+            Some(Arithmetic::Divide) => format!("(scale-down {target} {value})"),
+        };
+        self.when(&update.variables, &update.condition, None, vec![change])
     }
 
     /// An action does not apply where its cost has no value, whether or not costs are written.

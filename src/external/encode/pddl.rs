@@ -107,6 +107,11 @@ impl Template {
         let extras = extras.filter(|(_, extra)| extra.initially).map(|(id, _)| FactId::new(id));
         let mut init: Vec<_> = holding.chain(extras).map(|fact| writer.atom(fact)).collect();
         init.extend(values(task, names, start, style.is_exact));
+        // LPG reads no empty `:init`.
+        if init.is_empty() && writer.declared.statics.is_empty() {
+            init.push(signature(&writer.taken.fresh("started"), 0));
+            writer.declared.predicates.push(init[0].clone());
+        }
 
         let [domain_name, problem_name] = [&task.model.domain_name, &task.model.problem_name]
             .map(|name| writer.taken.portable(name));
@@ -151,11 +156,15 @@ fn section(keyword: &str, items: &[String]) -> String {
 }
 
 fn action(own: &ActionText, precondition: &[String], effects: &[String]) -> String {
+    // LPG crashes on an empty precondition.
+    let precondition = match &*lines(own.precondition.iter().chain(precondition), 6) {
+        "" => String::new(),
+        parts => format!("\n    :precondition (and{parts})"),
+    };
     format!(
-        "(:action {}\n    :parameters ({})\n    :precondition (and{})\n    :effect (and{}))",
+        "(:action {}\n    :parameters ({}){precondition}\n    :effect (and{}))",
         own.name,
         own.parameters,
-        lines(own.precondition.iter().chain(precondition), 6),
         lines(own.effects.iter().chain(effects), 6),
     )
 }
