@@ -1,42 +1,53 @@
-"""`plan` and `validate`: arguments to a command line, and its JSON to results."""
+"""`plan` and `validate`: one run of the program each."""
 
 from __future__ import annotations
 
 import json
-import math
 import os
 import threading
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Literal
 
+from ._arguments import Number, Strategy, StrPath, search_flags, task_flags, write
+from ._policy import Policy
 from ._process import CancelledError, run
-from ._results import Result, Status, Validation
-
-# Well below what any system allows for one argument.
-_LONGEST_ARGUMENT = 20_000
+from ._results import CANCELLED, Result, Validation, result_from_json, validation_from_json
 
 
 def plan(
-    domain: str | os.PathLike[str],
-    problem: str | os.PathLike[str],
+    domain: StrPath,
+    problem: StrPath,
     *,
     goal: str | None = None,
-    planner: str | os.PathLike[str] = "native",
-    strategy: Literal["auto", "traces", "product"] = "auto",
+    history: Iterable[str] | StrPath | None = None,
+    prefer: Mapping[str, Number] | None = None,
+    soft_goal: bool = False,
+    ignore_preferences: bool = False,
+    forever: bool = False,
+    strong: bool = False,
+    planner: StrPath = "native",
+    strategy: Strategy = "auto",
     optimal: bool = False,
+    anytime: bool = False,
     time_limit: float | None = None,
     memory_limit: float | None = None,
     cancel: threading.Event | None = None,
 ) -> Result:
-    """Plans for the task in two PDDL files.
+    """Plans for the task in two PDDL files. One with `oneof` effects gets a policy.
 
     Args:
         goal: Replaces the problem's `:goal`; its `:constraints` still hold.
+        history: The steps and `(:observe ...)` lines to go on from, or the path of their file.
+        prefer: Formulas that should hold, each with what it costs to give it up.
+        soft_goal: Whether each conjunct of the goal is a preference of weight 1.
+        ignore_preferences: Whether to drop the task's own preferences.
+        forever: Whether to read the goal on an infinite trace, and return a plan with a loop.
+        strong: Whether to ask for a policy under which no execution loops.
         planner: A name such as `"fd-lama"`, or the path of a planner description.
         strategy: The trace-guided loop, one search of the product, or the first and then both.
-        optimal: Whether to return a cheapest plan.
+        optimal: Whether to return a plan with the best metric.
+        anytime: Whether to improve the plan until it is proved best, or a limit is reached.
         time_limit: Seconds of wall-clock time.
         memory_limit: Megabytes, external planners included.
         cancel: Setting it from another thread ends the call with `Status.CANCELLED`.
@@ -45,64 +56,75 @@ def plan(
         TideError: The input is bad or unsupported, or an external planner has failed.
         ValueError: An option has a value that it cannot take.
     """
-    options = ["--json", "--quiet", f"--planner={os.fspath(planner)}", f"--strategy={strategy}"]
-    if optimal:
-        options.append("--optimal")
-    for flag, limit in [("--time-limit", time_limit), ("--memory-limit", memory_limit)]:
-        if limit is not None and limit != math.inf:
-            options.append(f"{flag}={float(limit):f}")
-    with TemporaryDirectory(prefix="tide-") as scratch:
-        options += _goal_options(goal, Path(scratch))
-        try:
-            result = run([*options, "--", os.fspath(domain), os.fspath(problem)], cancel)
-        except CancelledError:
-            return Result(Status.CANCELLED, None, None, False, None, (), {})
-    return Result(
-        status=Status(result["status"]),
-        steps=None if result["plan"] is None else tuple(result["plan"]),
-        cost=result["cost"],
-        optimal=result["optimal"],
-        reason=result["reason"] and result["reason"]["rendered"],
-        warnings=tuple(warning["rendered"] for warning in result["warnings"]),
-        stats=result["stats"],
+    flags = search_flags(
+        planner=planner,
+        strategy=strategy,
+        optimal=optimal,
+        anytime=anytime,
+        time_limit=time_limit,
+        memory_limit=memory_limit,
     )
+    with TemporaryDirectory(prefix="tide-") as scratch:
+        flags += task_flags(
+            Path(scratch),
+            goal=goal,
+            history=history,
+            prefer=prefer,
+            soft_goal=soft_goal,
+            ignore_preferences=ignore_preferences,
+            forever=forever,
+            strong=strong,
+        )
+        files = [os.fspath(domain), os.fspath(problem)]
+        try:
+            return result_from_json(run(["--json", *flags, "--", *files], cancel))
+        except CancelledError:
+            return CANCELLED
 
 
 def validate(
-    domain: str | os.PathLike[str],
-    problem: str | os.PathLike[str],
-    plan: Iterable[str] | str | os.PathLike[str],
+    domain: StrPath,
+    problem: StrPath,
+    plan: Iterable[str] | Policy | StrPath,
     *,
     goal: str | None = None,
+    history: Iterable[str] | StrPath | None = None,
+    prefer: Mapping[str, Number] | None = None,
+    soft_goal: bool = False,
+    ignore_preferences: bool = False,
+    forever: bool = False,
+    loop_start: int | None = None,
+    strong: bool = False,
 ) -> Validation:
-    """Checks any planner's plan against the task in two PDDL files.
+    """Checks any planner's plan or policy against the task in two PDDL files.
 
     Args:
-        plan: The steps, each written `(action object ...)`, or the path of a plan file.
-        goal: Replaces the problem's `:goal`; its `:constraints` still hold.
+        plan: The steps, each written `(action object ...)`, a policy, or the path of either.
+        loop_start: The index of the first of the steps that repeat. It implies `forever`.
+
+    The other arguments are those of `plan`.
 
     Raises:
         TideError: The input is bad or unsupported.
     """
     with TemporaryDirectory(prefix="tide-") as scratch:
-        if not isinstance(plan, (str, os.PathLike)):
-            steps, plan = list(plan), Path(scratch, "plan.json")
+        if isinstance(plan, Policy):
+            plan = write(Path(scratch, "policy.json"), plan.to_json())
+        elif not isinstance(plan, (str, os.PathLike)):
             # As JSON, each item stays one step whatever it holds.
-            plan.write_text(json.dumps({"plan": steps}), encoding="utf-8")
+            text = json.dumps({"plan": list(plan), "loop_start": loop_start})
+            plan = write(Path(scratch, "plan.json"), text)
+        elif loop_start is not None:
+            raise ValueError("`loop_start` goes with steps: a plan file marks its own loop")
+        flags = task_flags(
+            Path(scratch),
+            goal=goal,
+            history=history,
+            prefer=prefer,
+            soft_goal=soft_goal,
+            ignore_preferences=ignore_preferences,
+            forever=forever or loop_start is not None,
+            strong=strong,
+        )
         files = [os.fspath(path) for path in (domain, problem, plan)]
-        result = run(["validate", "--json", *_goal_options(goal, Path(scratch)), "--", *files])
-    fault = result["fault"]
-    if fault is None:
-        return Validation(True, result["cost"], None, None)
-    failed_step = None if fault["kind"] == "goal" else fault["step"] - 1
-    return Validation(False, None, fault["message"], failed_step)
-
-
-def _goal_options(goal: str | None, scratch: Path) -> list[str]:
-    if goal is None:
-        return []
-    if len(goal) <= _LONGEST_ARGUMENT:
-        return [f"--goal={goal}"]
-    path = scratch / "goal"
-    path.write_text(goal, encoding="utf-8")
-    return [f"--goal-file={path}"]
+        return validation_from_json(run(["validate", "--json", *flags, "--", *files]))

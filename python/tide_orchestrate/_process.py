@@ -16,9 +16,9 @@ from ._errors import TideError, from_json
 
 NAME = "tide-orchestrate"
 _BAD_USAGE = 2
-_POLL_SECONDS = 0.05
+POLL_SECONDS = 0.05
 # The program takes up to three seconds to stop its own planners.
-_GRACE_SECONDS = 10
+GRACE_SECONDS = 10
 
 
 class CancelledError(Exception):
@@ -44,38 +44,49 @@ def find_program() -> str:
     raise TideError(f"cannot find the program {NAME}: install its wheel, or set TIDE_BINARY")
 
 
-def run(arguments: Sequence[str], cancel: threading.Event | None = None) -> dict[str, Any]:
-    """The program's JSON result. A failure that it reports is raised."""
+def start(arguments: Sequence[str], **options: Any) -> subprocess.Popen[str]:
+    """`options` are those of `Popen`."""
     program = find_program()
     try:
-        process = subprocess.Popen(
+        return subprocess.Popen(
             [program, *arguments],
-            stdin=subprocess.DEVNULL,
             stdout=subprocess.PIPE,
-            stderr=subprocess.PIPE,
             # The program then stops by itself if this interpreter is killed.
             env={**os.environ, "TIDE_ORCHESTRATE_END_WITH_PARENT": "1"},
             encoding="utf-8",
             errors="replace",
+            **options,
         )
     except OSError as cause:
         raise TideError(f"cannot run {program}: {cause}") from cause
-    with process:
+
+
+def run(arguments: Sequence[str], cancel: threading.Event | None = None) -> dict[str, Any]:
+    """The program's JSON result. A failure that it reports is raised."""
+    with start(arguments, stdin=subprocess.DEVNULL, stderr=subprocess.PIPE) as process:
         try:
             output, log = _collect(process, cancel)
         except BaseException:
             _stop(process)
             raise
-    if process.returncode == _BAD_USAGE:
-        raise ValueError(log.partition("\n\n")[0].removeprefix("error: "))
     try:
-        result: dict[str, Any] = json.loads(output)
-    except ValueError:
-        message = f"{program} ended with code {process.returncode} and no result\n{log}"
-        raise TideError(message.strip()) from None
+        return answer(output)
+    except json.JSONDecodeError:
+        raise silence(process.returncode, log) from None
+
+
+def answer(output: str) -> dict[str, Any]:
+    result: dict[str, Any] = json.loads(output)
     if result.get("error"):
         raise from_json(result["error"])
     return result
+
+
+def silence(code: int, log: str) -> Exception:
+    """What to raise for a program that has ended without an answer."""
+    if code == _BAD_USAGE:
+        return ValueError(log.partition("\n\n")[0].removeprefix("error: "))
+    return TideError(f"{find_program()} ended with code {code} and no result\n{log}".strip())
 
 
 def _collect(process: subprocess.Popen[str], cancel: threading.Event | None) -> tuple[str, str]:
@@ -83,7 +94,7 @@ def _collect(process: subprocess.Popen[str], cancel: threading.Event | None) -> 
         return process.communicate()
     while not cancel.is_set():
         try:
-            return process.communicate(timeout=_POLL_SECONDS)
+            return process.communicate(timeout=POLL_SECONDS)
         except subprocess.TimeoutExpired:
             continue
     raise CancelledError
@@ -93,6 +104,6 @@ def _stop(process: subprocess.Popen[str]) -> None:
     # Killing it outright would leave it no time to end its planners and remove their files.
     process.terminate()
     try:
-        process.communicate(timeout=_GRACE_SECONDS)
+        process.communicate(timeout=GRACE_SECONDS)
     except subprocess.TimeoutExpired:
         process.kill()

@@ -11,7 +11,7 @@ import time
 import warnings
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import IO, Any, Literal
+from typing import IO, Any
 
 from unified_planning.engines import (
     Engine,
@@ -30,6 +30,7 @@ from unified_planning.model import Problem, ProblemKind
 from unified_planning.plans import PlanKind, SequentialPlan
 
 from . import _api
+from ._arguments import Strategy
 from ._errors import InputError, TideError, UnsupportedError
 from ._results import Status
 from ._translation import Translation
@@ -38,6 +39,7 @@ __all__ = ["TideEngine", "register"]
 
 _NAME = "tide"
 _KIND_VERSION = 2
+_METRICS = {"PLAN_LENGTH", "ACTIONS_COST", "FINAL_VALUE", "OVERSUBSCRIPTION"}
 _FEATURES = [
     "ACTION_BASED",
     "FLAT_TYPING",
@@ -53,13 +55,23 @@ _FEATURES = [
     "FLUENTS_IN_BOOLEAN_ASSIGNMENTS",
     "TRAJECTORY_CONSTRAINTS",
     "STATE_INVARIANTS",
-    "PLAN_LENGTH",
-    "ACTIONS_COST",
-    "STATIC_FLUENTS_IN_ACTIONS_COST",
-    "INT_NUMBERS_IN_ACTIONS_COST",
-    # Costs read from PDDL have this type even when all are whole. A fraction is refused later.
-    "REAL_NUMBERS_IN_ACTIONS_COST",
+    "INT_FLUENTS",
+    "REAL_FLUENTS",
+    "BOUNDED_TYPES",
+    "SIMPLE_NUMERIC_PLANNING",
+    "GENERAL_NUMERIC_PLANNING",
+    "INCREASE_EFFECTS",
+    "DECREASE_EFFECTS",
+    "STATIC_FLUENTS_IN_NUMERIC_ASSIGNMENTS",
+    "FLUENTS_IN_NUMERIC_ASSIGNMENTS",
     "UNDEFINED_INITIAL_NUMERIC",
+    "STATIC_FLUENTS_IN_ACTIONS_COST",
+    "FLUENTS_IN_ACTIONS_COST",
+    "INT_NUMBERS_IN_ACTIONS_COST",
+    "REAL_NUMBERS_IN_ACTIONS_COST",
+    "INT_NUMBERS_IN_OVERSUBSCRIPTION",
+    "REAL_NUMBERS_IN_OVERSUBSCRIPTION",
+    *sorted(_METRICS),
 ]
 _VERDICTS = {
     Status.SOLVED: Verdict.SOLVED_SATISFICING,
@@ -89,7 +101,7 @@ class TideEngine(Engine, OneshotPlannerMixin, PlanValidatorMixin):
         *,
         goal: str | None = None,
         planner: str = "native",
-        strategy: Literal["auto", "traces", "product"] = "auto",
+        strategy: Strategy = "auto",
         optimal: bool = False,
         memory_limit: float | None = None,
     ) -> None:
@@ -108,7 +120,8 @@ class TideEngine(Engine, OneshotPlannerMixin, PlanValidatorMixin):
 
     @staticmethod
     def supports(problem_kind: ProblemKind) -> bool:
-        return bool(problem_kind <= TideEngine.supported_kind())
+        has_one_metric = len(_METRICS.intersection(problem_kind.features)) <= 1
+        return has_one_metric and bool(problem_kind <= TideEngine.supported_kind())
 
     @staticmethod
     def supports_plan(plan_kind: PlanKind) -> bool:
@@ -191,8 +204,8 @@ class TideEngine(Engine, OneshotPlannerMixin, PlanValidatorMixin):
             log = [LogMessage(LogLevel.ERROR, str(error))]
             return ValidationResult(ValidationResultStatus.UNKNOWN, _NAME, log)
         if result.valid:
-            costs = dict.fromkeys(problem.quality_metrics, result.cost)
-            return ValidationResult(ValidationResultStatus.VALID, _NAME, [], costs or None)
+            values = translation.evaluations(result)
+            return ValidationResult(ValidationResultStatus.VALID, _NAME, [], values)
         reason, action = FailedValidationReason.UNSATISFIED_GOALS, None
         if result.failed_step is not None:
             reason = FailedValidationReason.INAPPLICABLE_ACTION
@@ -203,12 +216,12 @@ class TideEngine(Engine, OneshotPlannerMixin, PlanValidatorMixin):
         )
 
     def _translate(self, problem: Problem, folder: Path) -> Translation:
-        # For an engine chosen by name, Unified Planning only warns. Its writer would then leave
-        # out what PDDL cannot say, such as simulated effects, and the answer would be wrong.
+        if len(problem.quality_metrics) > 1:
+            raise UnsupportedError("the problem has more than one quality metric")
+        # For an engine chosen by name, Unified Planning only warns. What PDDL cannot say, such as
+        # simulated effects, would then be left out, and the answer would be wrong.
         kind = problem.kind
         if not self.supports(kind):
             features = ", ".join(sorted(set(kind.features).difference(_FEATURES)))
             raise UnsupportedError(f"the problem has unsupported features: {features}")
-        if len(problem.quality_metrics) > 1:
-            raise UnsupportedError("the problem has more than one quality metric")
         return Translation(problem, folder)

@@ -25,6 +25,25 @@ def errand():
 
 
 @pytest.fixture
+def task(tmp_path):
+    """Writes a domain and a problem from their sections."""
+
+    def write(domain, problem):
+        paths = [tmp_path / "domain.pddl", tmp_path / "problem.pddl"]
+        paths[0].write_text(f"(define (domain d) {domain})")
+        paths[1].write_text(f"(define (problem p) (:domain d) {problem})")
+        return paths
+
+    return write
+
+
+@pytest.fixture
+def coin(task):
+    toss = "(:action toss :effect (oneof (heads) (not (heads))))"
+    return task(f"(:predicates (heads)) {toss}", "(:init) (:goal (heads))")
+
+
+@pytest.fixture
 def external(tmp_path):
     """Makes the description of a planner that runs some Python code."""
 

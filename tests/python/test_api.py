@@ -72,8 +72,8 @@ def test_bad_input_is_raised_with_its_place(errand):
 def test_each_kind_of_failure_has_its_exception(errand, external, monkeypatch):
     with pytest.raises(tide.InputError, match="cannot read"):
         tide.plan(errand[0], "no such file")
-    with pytest.raises(tide.UnsupportedError, match="past and future"):
-        tide.plan(*errand, goal="F O at_lab")
+    with pytest.raises(tide.UnsupportedError, match="digits"):
+        tide.plan(*errand, goal="F at_lab", prefer={"F at_yard": 10**2000})
     with pytest.raises(tide.PlannerError, match="broken"):
         tide.plan(*errand, planner=external("raise SystemExit('broken')"))
     with pytest.raises(ValueError, match="strategy"):

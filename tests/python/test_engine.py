@@ -106,12 +106,14 @@ def test_names_that_pddl_cannot_hold(fluent, goal):
 def test_unified_plannings_own_examples():
     problems = [example.problem for example in get_example_problems().values()]
     supported = [problem for problem in problems if TideEngine.supports(problem.kind)]
-    assert len(supported) >= 15
+    assert len(supported) >= 30
     with up.PlanValidator(name="sequential_plan_validator") as validator:
         for problem in supported:
-            plan = TideEngine().solve(problem).plan
+            plan = TideEngine().solve(problem, timeout=60).plan
             assert plan is not None, problem.name
-            assert validator.validate(problem, plan), problem.name
+            theirs, ours = validator.validate(problem, plan), TideEngine().validate(problem, plan)
+            assert theirs and ours, problem.name
+            assert ours.metric_evaluations == theirs.metric_evaluations, problem.name
 
 
 def test_action_costs_count_even_without_effects():
@@ -172,10 +174,12 @@ def test_each_way_to_find_no_plan_has_its_status(external, code, limits, verdict
 
 
 def test_an_unsupported_problem_gets_no_plan():
-    fractional, simulated = Ring(), Ring()
-    costs = up.MinimizeActionCosts({fractional.move: Fraction(1, 2)})
-    fractional.problem.add_quality_metric(costs)
-    assert fractional.solve().status == Verdict.UNSUPPORTED_PROBLEM
+    twice, simulated = Ring(), Ring()
+    twice.problem.add_quality_metric(up.MinimizeActionCosts({twice.move: 1}))
+    twice.problem.add_quality_metric(up.MinimizeSequentialPlanLength())
+    assert not TideEngine.supports(twice.problem.kind)
+    with pytest.warns(UserWarning):
+        assert twice.solve().status == Verdict.UNSUPPORTED_PROBLEM
 
     lit = simulated.problem.add_fluent("lit", default_initial_value=False)
     simulated.move.set_simulated_effect(up.SimulatedEffect([lit()], lambda *_: [up.TRUE()]))
@@ -211,3 +215,79 @@ def test_the_validator_judges_steps_goals_constraints_and_formula():
         assert judge(jump).reason == FailedValidationReason.INAPPLICABLE_ACTION
         assert judge(jump).inapplicable_action is jump.actions[1]
         assert not judge(Ring(action="MOVE").walk(0, 1, 0))
+
+
+def solve(problem, **params):
+    """The result, whose plan Unified Planning's own validator must accept with the same metric."""
+    assert TideEngine.supports(problem.kind)
+    result = TideEngine(**params).solve(problem, timeout=60)
+    if result.plan is not None:
+        with up.PlanValidator(name="sequential_plan_validator") as validator:
+            theirs = validator.validate(problem, result.plan)
+        ours = TideEngine(**params).validate(problem, result.plan)
+        assert theirs and ours and ours.metric_evaluations == theirs.metric_evaluations
+    return result
+
+
+@pytest.mark.parametrize("name", ["Object", "object", "Robot", "Light Bulb"])
+def test_a_type_is_not_the_root_whatever_its_name(name):
+    kind, other, problem = up.UserType(name), up.UserType("Other"), up.Problem("lamps")
+    lamp = problem.add_object("robot", kind)
+    problem.add_object("Robot" if name == "object" else "stone", other)
+    lit = problem.add_fluent("lit", default_initial_value=False, x=kind)
+    light = up.InstantaneousAction("light", x=kind)
+    light.add_effect(lit(light.x), True)
+    problem.add_action(light)
+    goal = f"(forall (?x - {name}) (eventually (lit ?x)))"
+    assert [
+        step.actual_parameters[0].object() for step in solve(problem, goal=goal).plan.actions
+    ] == [lamp]
+    variable = up.Variable("v", kind)
+    problem.add_goal(up.Forall(lit(variable), variable))
+    assert len(solve(problem).plan.actions) == 1
+
+
+def test_a_cost_may_be_computed_and_fractional():
+    ring = Ring()
+    size = ring.problem.add_fluent("size", up.IntType(), default_initial_value=0, x=Place)
+    ring.problem.set_initial_value(size(ring.places[1]), 9)
+    cost = size(ring.move.y) + Fraction(1, 8)
+    ring.problem.add_quality_metric(up.MinimizeActionCosts({ring.move: cost}))
+    ring.problem.add_goal(ring[2])
+    assert ring.route(solve(ring.problem, optimal=True).plan) == [0, 5, 4, 3, 2]
+
+
+@pytest.mark.parametrize(("kind", "unit"), [(up.IntType, 1), (up.RealType, Fraction(1, 3))])
+def test_a_number_stays_within_its_bounds(kind, unit):
+    problem = up.Problem("jug")
+    level = problem.add_fluent("level", kind(0 * unit, 6 * unit), default_initial_value=3 * unit)
+    fill, pour = up.InstantaneousAction("fill"), up.InstantaneousAction("pour")
+    fill.add_increase_effect(level, 5 * unit)
+    pour.add_decrease_effect(level, 2 * unit)
+    problem.add_actions([fill, pour])
+    problem.add_goal(up.Equals(level, 4 * unit))
+    assert [step.action for step in solve(problem).plan.actions] == [pour, fill, pour]
+    assert not TideEngine().validate(problem, SequentialPlan([fill(), pour(), pour()]))
+    assert solve(problem, goal="(always (> (level) 1))").status == Verdict.UNSOLVABLE_PROVEN
+
+
+def test_effects_that_disagree_on_a_number_do_not_apply():
+    problem = up.Problem("clash")
+    first = problem.add_object("a", Place)
+    mark = problem.add_fluent("mark", up.IntType(), default_initial_value=0, x=Place)
+    paint = up.InstantaneousAction("paint", x=Place, y=Place)
+    paint.add_effect(mark(paint.x), 1)
+    paint.add_effect(mark(paint.y), 2)
+    problem.add_action(paint)
+    problem.add_goal(up.GT(mark(first), 0))
+    assert solve(problem).status == Verdict.UNSOLVABLE_PROVEN
+    problem.add_object("b", Place)
+    assert len(solve(problem).plan.actions) == 1
+
+
+def test_oversubscription_takes_the_goals_that_gain_most():
+    ring = Ring()
+    gains = {ring[1]: 2, ring[3]: 5, ring[4]: Fraction(9, 2), ring[3] | ring[2]: -1}
+    ring.problem.add_quality_metric(up.Oversubscription(gains))
+    result = solve(ring.problem, optimal=True)
+    assert result.status == Verdict.SOLVED_OPTIMALLY and ring.route(result.plan)[-1] == 4
