@@ -1,10 +1,11 @@
-"""Seeded families of solvable tasks, each goal in LTLf and in pure-past LTL."""
+"""Seeded families of solvable tasks."""
 
 import json
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from random import Random
 
+from .missions import battery, forks, slips, wishes
 from .openstacks import openstacks
 from .problem import Problem
 from .robots import decoys, delivery, patrol
@@ -12,7 +13,9 @@ from .towers import relocation, reversal
 
 SUITE = "generated"
 SMALLEST = 3
-FAMILIES: dict[str, Callable[[int, Random], Problem]] = {
+Family = Callable[[int, Random], Problem]
+# Each of their goals comes in LTLf and in pure-past LTL.
+PAIRED: dict[str, Family] = {
     "reversal": reversal,
     "relocation": relocation,
     "openstacks": openstacks,
@@ -20,6 +23,7 @@ FAMILIES: dict[str, Callable[[int, Random], Problem]] = {
     "delivery": delivery,
     "decoys": decoys,
 }
+FAMILIES = PAIRED | {"forks": forks, "slips": slips, "battery": battery, "wishes": wishes}
 
 
 def generate(family: str, size: int, seed: int) -> Problem:
@@ -39,10 +43,12 @@ def write_suite(folder: Path, sizes: Mapping[str, Sequence[int]], seed: int) -> 
         past_goals = {}
         for size in family_sizes:
             problem = generate(family, size, seed)
-            files[future / "domain.pddl"] = files[past / "domain.pddl"] = problem.domain_pddl()
+            files[future / "domain.pddl"] = problem.domain_pddl()
             files[future / f"n{size}.pddl"] = problem.pddl(f"{family}-{size}")
             past_goals[f"n{size}"] = problem.goal.past
-        files[past / f"{family}_teg.json"] = json.dumps(past_goals, indent=1) + "\n"
+        if family in PAIRED and past_goals:
+            files[past / "domain.pddl"] = files[future / "domain.pddl"]
+            files[past / f"{family}_teg.json"] = json.dumps(past_goals, indent=1) + "\n"
     for path, text in files.items():
         path.parent.mkdir(parents=True, exist_ok=True)
         draft = path.with_name(f".{path.name}")

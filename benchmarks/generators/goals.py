@@ -19,7 +19,7 @@ class Condition:
 @dataclass(frozen=True)
 class Goal:
     future: str
-    past: str
+    past: str | None = None  # only goals that no pure-past peer is to read lack it
 
 
 def atom(*names: str) -> Condition:
@@ -80,7 +80,8 @@ def any_of(goals: Iterable[Goal]) -> Goal:
 
 
 def _join(keyword: str, symbol: str, parts: list[Goal]) -> Goal:
+    has_past = all(part.past for part in parts)
     return Goal(
         f"({keyword}\n    " + "\n    ".join(part.future for part in parts) + ")",
-        f" {symbol} ".join(f"({part.past})" for part in parts),
+        f" {symbol} ".join(f"({part.past})" for part in parts) if has_past else None,
     )

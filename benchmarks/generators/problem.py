@@ -14,6 +14,7 @@ class Problem:
     objects: dict[str, list[str]]  # by type
     init: list[Condition]
     goal: Goal
+    sections: str = ""  # what follows the goal, such as a metric
 
     def domain_pddl(self) -> str:
         return (DOMAINS / f"{self.domain}.pddl").read_text(encoding="utf-8")
@@ -26,7 +27,7 @@ class Problem:
             f"  (:domain {self.domain})\n"
             f"  (:objects{indent}{indent.join(objects)})\n"
             f"  (:init{indent}{indent.join(fact.pddl for fact in self.init)})\n"
-            f"  (:goal {self.goal.future}))\n"
+            f"  (:goal {self.goal.future}){self.sections})\n"
         )
 
 

@@ -26,11 +26,13 @@ class Floor:
     init: list[Condition]
     safe: list[str]  # without the room in which the robot starts
     avoidance: list[Goal]
+    hazards: list[str]
+    side: int
 
 
 def patrol(size: int, random: Random) -> Problem:
     """Visit `size` rooms in a given order."""
-    floor = _floor(size, random)
+    floor = floor_for(size, random)
     stops = [atom("inside", room) for room in random.sample(floor.safe, size)]
     goal = all_of([in_sequence(*stops), *floor.avoidance])
     return Problem("robot", {"room": floor.rooms}, floor.init, goal)
@@ -38,7 +40,7 @@ def patrol(size: int, random: Random) -> Problem:
 
 def delivery(size: int, random: Random) -> Problem:
     """Deliver `size` parcels, never carrying two with adjacent numbers; wash after the first."""
-    floor = _floor(size, random)
+    floor = floor_for(size, random)
     parcels = numbered("p", size)
     routes = {parcel: random.sample(floor.safe, 2) for parcel in parcels}
     init = [*floor.init, *(atom("lies", p, source) for p, (source, _) in routes.items())]
@@ -59,7 +61,7 @@ def decoys(size: int, random: Random) -> Problem:
 
     A pit has a way in and none out, which the automaton cannot know: its shortest traces fail.
     """
-    floor = _floor(size, random)
+    floor = floor_for(size, random)
     pits = numbered("pit", size)
     init = [*floor.init, *(atom("door", random.choice(floor.safe), pit) for pit in pits)]
     stops = random.sample(floor.safe, 5)
@@ -70,7 +72,7 @@ def decoys(size: int, random: Random) -> Problem:
     return Problem("robot", {"room": floor.rooms + pits}, init, all_of([choice, *floor.avoidance]))
 
 
-def _floor(size: int, random: Random) -> Floor:
+def floor_for(size: int, random: Random) -> Floor:
     side = math.isqrt(2 * size) + 2
     rooms = {(x, y): f"x{x}y{y}" for x in range(side) for y in range(side)}
     doors = [
@@ -84,4 +86,6 @@ def _floor(size: int, random: Random) -> Floor:
     hazards = random.sample(crossings, (len(crossings) + 1) // 2)
     start, *safe = (room for room in rooms.values() if room not in hazards)
     avoidance = [never(atom("inside", room)) for room in hazards]
-    return Floor(list(rooms.values()), [atom("inside", start), *doors], safe, avoidance)
+    return Floor(
+        list(rooms.values()), [atom("inside", start), *doors], safe, avoidance, hazards, side
+    )

@@ -26,7 +26,7 @@ class Task:
     name: str
     domain: str
     problem: str
-    past: PastTask
+    past: PastTask | None
     # Tasks that differ in size alone share a family, and a scaling plot.
     family: str | None = None
     size: int | None = None
@@ -37,15 +37,16 @@ class Task:
 
     @staticmethod
     def from_json(value: dict[str, Any]) -> "Task":
-        return Task(**{**value, "past": PastTask(**value["past"])})
+        return Task(**{**value, "past": value["past"] and PastTask(**value["past"])})
 
 
 @dataclass(frozen=True)
 class System:
     name: str
     kind: str  # `OURS`, or the name of a peer
-    program: str  # an executable, or the folder of Exp or Poly
+    program: str  # an executable, a Java archive, or the folder of Exp or Poly
     options: list[str] = field(default_factory=list)
+    compiler: str | None = None  # our program, for a peer that reads no temporal goal
 
 
 @dataclass(frozen=True)

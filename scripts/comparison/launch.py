@@ -26,7 +26,9 @@ def run_missing(folder: Folder, preset: Preset, args: Namespace, binary: Path) -
     redo = _expand(args.redo, preset)
     names = list(dict.fromkeys(_expand(args.systems or preset.systems, preset) + redo))
     record, chosen = _choose_tasks(folder, preset, args.data)
-    locations = systems.Locations(binary, args.exp, args.poly, args.fond4ltlf)
+    locations = systems.Locations(
+        binary, args.exp, args.poly, args.fond4ltlf, args.pr2, args.enhsp, args.other
+    )
     present = _find_systems(names, locations, folder, record)
     fast_downward = systems.fast_downward()
     folder.save(record)

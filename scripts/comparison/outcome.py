@@ -9,6 +9,7 @@ from typing import Any
 from .experiment import is_disturbed, is_finished
 from .files import read_json, read_log
 from .job import OURS, Job
+from .rivals import RIVALS
 
 Properties = dict[str, Any]
 
@@ -55,7 +56,7 @@ def parse(run: Path) -> Properties:
     properties: Properties = {"node": node[1] if node else None, "disturbed": is_disturbed(run)}
     if job.system.kind == OURS:
         properties |= _our_statistics(read_log(run / "tide.log"))
-    elif "compile" in stages:
+    elif "compile" in stages and job.system.kind not in RIVALS:
         properties |= _peer_times(stages["compile"]["seconds"], read_log(run / "downward.log"))
 
     has_plan = (run / "plan").exists()
@@ -64,8 +65,11 @@ def parse(run: Path) -> Properties:
     if stages:
         properties["total_time"] = seconds
         properties["memory_mb"] = max(stage["kilobytes"] for stage in stages.values()) / 1024
+    if has_plan and job.system.kind == "pr2":
+        return properties | {"status": Status.SOLVED, "on_its_word": True}
     if has_plan:
-        length = len(read_log(run / "plan").splitlines())
+        plan = read_log(run / "plan")
+        length = None if plan.startswith("{") else len(plan.splitlines())
         return properties | {"status": Status.UNCHECKED, "plan_length": length}
     return properties | _failure(run, stages)
 
@@ -79,6 +83,8 @@ def _failure(run: Path, stages: Properties) -> Properties:
     errors = read_log(run / f"{last}.err") + (read_log(run / "run.err") if stages else "")
     if NO_MEMORY.search(errors + read_log(run / f"{last}.log")):
         return {"status": Status.OUT_OF_MEMORY}
+    if last.startswith("search") and code == 0:
+        return {"status": Status.GAVE_UP}
     ending = f"{last} exited with {code}" if stages else "the run could not start"
     words = " ".join(errors.split())[-200:]
     return {"status": Status.ERROR, "detail": f"{ending}: {words}" if words else ending}

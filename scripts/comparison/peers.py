@@ -26,6 +26,8 @@ class Compilation:
 
 def plan4past(program: Path, task: Task, scratch: Path) -> Compilation:
     past = task.past
+    if past is None:
+        raise SystemExit("the task has no pure-past goal")
     problem = past.problem
     if problem is None:
         problem = "problem.pddl"

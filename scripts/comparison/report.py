@@ -15,7 +15,17 @@ from .results import Results
 
 TIMES = ("total_time", "translation_time", "compilation_time", "search_time")
 MEASURES = (*TIMES, "memory_mb", "plan_length", *COUNTERS)
-CSV_COLUMNS = ("algorithm", "task", "family", "size", "status", *MEASURES, "disturbed", "detail")
+CSV_COLUMNS = (
+    "algorithm",
+    "task",
+    "family",
+    "size",
+    "status",
+    *MEASURES,
+    "disturbed",
+    "detail",
+    "metric",
+)
 
 
 def write(folder: Folder, results: Results) -> Path:
@@ -41,6 +51,8 @@ def notes(results: Results) -> list[str]:
     statuses = [run["status"] for run in results.every_run()]
     if count := statuses.count(Status.UNCHECKED):
         lines.append(f"{count} plans could not be validated, and do not count as solved.")
+    if count := sum(run.get("on_its_word", False) for run in results.every_run()):
+        lines.append(f"{count} policies of PR2 count as solved on its word, without validation.")
     if count := statuses.count(Status.NOT_RUN):
         lines.append(f"{count} runs are not finished; the same command resumes them.")
     if count := sum(run.get("disturbed", False) for run in results.every_run()):

@@ -2,6 +2,7 @@
 
 It reads `job.json`, and leaves a log for each stage, `stages.json` with their measurements,
 `clocks.json` for the whole run and, if there is a plan, `plan` in the names of the original task.
+For a policy of ours that file is the JSON result; for a peer's, which is not read, it is empty.
 """
 
 import json
@@ -15,12 +16,14 @@ import time
 from pathlib import Path
 from typing import Any
 
-from . import orphans, pddl
+from . import orphans, pddl, rivals
 from .files import read_log, write_json, write_text
 from .job import OURS, Job
 from .peers import COMPILED_DOMAIN, COMPILED_PROBLEM, COMPILERS
 
 GNU_TIME = Path("/usr/bin/time")
+# An anytime run uses all the time that it is given, and has to end within the limit.
+ANYTIME_SHARE = 0.9
 
 
 class Stages:
@@ -63,17 +66,38 @@ class Stages:
 
 
 def run_ours(job: Job, stages: Stages) -> list[str] | None:
-    limits = [
-        "--time-limit",
-        f"{job.limits.seconds:g}",
-        "--memory-limit",
-        str(job.limits.megabytes),
-    ]
+    seconds = job.limits.seconds * (ANYTIME_SHARE if "--anytime" in job.system.options else 1)
+    limits = ["--time-limit", f"{seconds:g}", "--memory-limit", str(job.limits.megabytes)]
     command = [job.system.program, *job.system.options, *limits, "--json"]
     environment = {"FAST_DOWNWARD": job.fast_downward}
     if not stages.run("tide", [*command, job.task.domain, job.task.problem], environment):
         return None
-    return list(json.loads(read_log(stages.folder / "tide.log"))["plan"])
+    output = read_log(stages.folder / "tide.log")
+    steps = json.loads(output)["plan"]
+    return [output.strip()] if steps is None else list(steps)
+
+
+def run_rival(job: Job, stages: Stages) -> list[str] | None:
+    system, files = job.system, ["domain.pddl", "problem.pddl"]
+    if rivals.needs_compiling(system, job.task):
+        inputs = [job.task.domain, job.task.problem, "--out", ".", "--no-derived-predicates"]
+        if not stages.run("compile", [str(system.compiler), "compile", *inputs], {}):
+            return None
+    else:
+        for source, name in zip((job.task.domain, job.task.problem), files, strict=True):
+            shutil.copyfile(source, stages.scratch / name)
+    # PR2's script calls `python`, and each further arena of Java's counts against the limit.
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    environment = {"PATH": path, "MALLOC_ARENA_MAX": "2"}
+    for number, command in enumerate(rivals.commands(system, *files), 1):
+        command = [word.replace("{heap}", str(job.limits.megabytes // 2)) for word in command]
+        stages.run(f"search{number}", command, environment)
+        output = read_log(stages.folder / f"search{number}.log")
+        if system.kind == "pr2":
+            return [] if rivals.POLICY_FOUND in output.splitlines() else None
+        if plan := rivals.printed_plan(output):
+            return plan
+    return None
 
 
 def run_peer(job: Job, stages: Stages) -> list[str] | None:
@@ -105,7 +129,8 @@ def main() -> None:
     scratch = Path(tempfile.mkdtemp(prefix="tide-compare-"))
     start, cpu_before = time.perf_counter(), sum(os.times()[:4])
     try:
-        solve = run_ours if job.system.kind == OURS else run_peer
+        solve = run_rival if job.system.kind in rivals.RIVALS else run_peer
+        solve = run_ours if job.system.kind == OURS else solve
         plan = solve(job, Stages(folder, scratch))
         if plan is not None:
             write_text(folder / "plan", "".join(f"{step}\n" for step in plan))

@@ -2,6 +2,7 @@
 
 import importlib.util
 import os
+import shlex
 import shutil
 import sys
 from dataclasses import dataclass
@@ -9,9 +10,10 @@ from pathlib import Path
 
 from . import UsageError
 from .job import OURS, System
+from .rivals import RIVALS
 
 PLANNERS = ("native", "astar", "fd-lama", "fd-lama-sas")
-PEERS = ("plan4past", "exp", "poly", "fond4ltlf")
+PEERS = ("plan4past", "exp", "poly", "fond4ltlf", *RIVALS)
 ABLATIONS = {
     "traces": [],
     "no-cache": ["--no-cache"],
@@ -25,6 +27,7 @@ OUR_OPTIONS = {planner: ["--planner", planner] for planner in PLANNERS} | {
     for planner in PLANNERS
     for ablation, flags in ABLATIONS.items()
 }
+OUR_OPTIONS["anytime"] = ["--anytime"]
 NAMES = (*OUR_OPTIONS, *PEERS)
 
 
@@ -38,6 +41,9 @@ class Locations:
     exp: Path | None = None
     poly: Path | None = None
     fond4ltlf: Path | None = None
+    pr2: Path | None = None
+    enhsp: Path | None = None
+    other: str | None = None
 
 
 def locate(name: str, locations: Locations) -> System:
@@ -52,10 +58,20 @@ def locate(name: str, locations: Locations) -> System:
         if not is_executable(program):
             raise Absent("it is not installed in this Python environment")
         return System(name, name, str(program))
+    compiler = str(locations.binary.resolve()) if name in RIVALS else None
+    if name == "other":
+        words = shlex.split(locations.other or "")
+        if not words:
+            raise Absent("--other was not given")
+        if (found := shutil.which(words[0])) is None:
+            raise UsageError(f"--other: there is no program {words[0]}")
+        return System(name, name, os.path.abspath(found), words[1:], compiler)
     given, entry, tools = {
         "exp": (locations.exp, "convert.sh", ["swipl", "perl"]),
         "poly": (locations.poly, "launch_compilation.sh", ["swipl", "perl"]),
         "fond4ltlf": (locations.fond4ltlf, "", ["mona"]),
+        "pr2": (locations.pr2, "", []),
+        "enhsp": (locations.enhsp, "", ["java"]),
     }[name]
     if given is None:
         raise Absent(f"--{name} was not given")
@@ -64,7 +80,7 @@ def locate(name: str, locations: Locations) -> System:
     for tool in tools:
         if shutil.which(tool) is None:
             raise Absent(f"it needs `{tool}`, which is not on PATH")
-    return System(name, name, str(given.resolve()))
+    return System(name, name, str(given.resolve()), [], compiler)
 
 
 def is_executable(path: Path) -> bool:

@@ -18,7 +18,7 @@ class Table:
 
 
 def summary(results: Results) -> list[Table]:
-    makers = (coverage, outcomes, costs, head_to_head, losses, ablation, rejected)
+    makers = (coverage, outcomes, costs, quality, head_to_head, losses, ablation, rejected)
     return [table for make in makers if (table := make(results)).rows]
 
 
@@ -69,6 +69,26 @@ def costs(results: Results) -> Table:
     ]
     caption = f"Geometric means over the {len(tasks)} tasks that all of these systems solve."
     return Table("Time, memory and plan length", caption, ["System", *columns.values()], rows)
+
+
+def quality(results: Results) -> Table:
+    """The score of the International Planning Competition."""
+    scores, bests, tasks = dict.fromkeys(results.runs, 0.0), Counter[str](), 0
+    for task in results.record.tasks:
+        runs = {s: runs[task] for s, runs in results.runs.items() if _has_metric(runs[task])}
+        values = [run["metric"] for run in runs.values()]
+        tasks += bool(runs)
+        for system, run in runs.items():
+            best = max(values) if run["maximizes"] else min(values)
+            low, high = sorted([best, run["metric"]])
+            scores[system] += 1 if low == high else max(0, low) / high if high > 0 else 0
+            bests[system] += low == high
+    rows = [[s, f"{score / tasks:.3f}", str(bests[s])] for s, score in scores.items() if tasks]
+    caption = (
+        f"Over the {tasks} solved tasks that have a metric: the mean ratio between a plan's metric "
+        "and the best of these systems, with 0 for no plan."
+    )
+    return Table("Quality", caption, ["System", "Score", "Best on"], rows)
 
 
 def head_to_head(results: Results) -> Table:
@@ -145,7 +165,14 @@ def details(results: Results) -> Table:
     return Table("Messages", "What failed runs and rejected plans left behind.", header, rows)
 
 
+def _has_metric(run: Properties) -> bool:
+    return run["status"] == Status.SOLVED and run.get("metric") is not None
+
+
 def _loss(run: Properties, rivals: list[Properties], attribute: str) -> list[tuple[float, str]]:
+    rivals = [rival for rival in rivals if rival.get(attribute) is not None]
+    if not rivals or run.get(attribute) is None:
+        return []
     best = min(rivals, key=lambda rival: rival[attribute])
     ours, theirs = run[attribute], best[attribute]
     text = f"{run['task']} {number(ours)} : {number(theirs)} ({best['algorithm']})"

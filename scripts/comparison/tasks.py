@@ -4,6 +4,7 @@
     PPLTL/SUITE/GROUP/   the same for Plan4Past, GROUP_teg.json of goals, and NAME.map if needed
 
 A task is a problem that has both goals; the published folders also hold unrelated problems.
+In a folder of any other layout, each problem is a task, with a domain file that lies beside it.
 """
 
 import re
@@ -14,7 +15,7 @@ from pathlib import Path
 from benchmarks.generators import SUITE as GENERATED
 
 from . import UsageError
-from .files import read_json
+from .files import read_json, read_log
 from .job import PastTask, Task
 
 # S24 keeps two goals for each pure-past problem pN, where the LTLf side has problems tN and mN.
@@ -23,11 +24,20 @@ S24_TOWERS = {"blocksworld_teg1": ("t", "reversal"), "blocksworld_teg2": ("m", "
 
 def discover(folder: Path) -> list[Task]:
     root = _layout_root(folder)
-    found = [
-        task
-        for goal_file in root.glob("PPLTL/*/*/*_teg*.json")
-        for task in _tasks_of(goal_file, root)
-    ]
+    found: list[Task] = []
+    if root is None:
+        found += _plain_tasks(folder.resolve())
+    else:
+        for goal_file in root.glob("PPLTL/*/*/*_teg*.json"):
+            found += _tasks_of(goal_file, root)
+        for family in root.glob(f"LTLf/{GENERATED}/*"):
+            if not (root / "PPLTL" / GENERATED / family.name).exists():
+                found += _generated_tasks(family)
+    if not found and root is None:
+        raise UsageError(
+            f"{folder} holds no LTLf/ and PPLTL/ folders, and no problem beside a domain; "
+            "see docs/benchmarks.md"
+        )
     for task in found:
         # Lab's reports would read other characters as markup.
         if not re.fullmatch(r"[\w./-]+", task.id):
@@ -54,11 +64,36 @@ def natural_order(name: str) -> list[tuple[str, int]]:
     return [(text, int(number or 0)) for text, number in re.findall(r"(\D*)(\d*)", name)]
 
 
-def _layout_root(folder: Path) -> Path:
+def _layout_root(folder: Path) -> Path | None:
     for root in (folder, folder / "deterministic", folder / "data" / "deterministic"):
-        if (root / "LTLf").is_dir() and (root / "PPLTL").is_dir():
+        # Its name as it is listed, as some file systems would take `ltlf` for it.
+        if "LTLf" in (path.name for path in root.glob("*")):
             return root.resolve()
-    raise UsageError(f"{folder} holds no LTLf/ and PPLTL/ folders; see docs/benchmarks.md")
+    return None
+
+
+def _generated_tasks(family: Path) -> Iterator[Task]:
+    for problem in family.glob("n*.pddl"):
+        name, domain = problem.stem, str(family / "domain.pddl")
+        size = int(name.removeprefix("n"))
+        yield Task(GENERATED, family.name, name, domain, str(problem), None, family.name, size)
+
+
+def _plain_tasks(root: Path) -> Iterator[Task]:
+    def defines(path: Path, what: str) -> bool:
+        return bool(re.search(rf"\(\s*define\s*\(\s*{what}\b", read_log(path), re.IGNORECASE))
+
+    def numbers(path: Path) -> list[str]:
+        return re.findall(r"\d+", path.stem)
+
+    for folder in {path.parent for path in root.rglob("*.pddl")}:
+        files = sorted(folder.glob("*.pddl"))
+        domains = [path for path in files if defines(path, "domain")]
+        group = "-".join(folder.relative_to(root).parts) or root.name
+        for problem in (path for path in files if domains and defines(path, "problem")):
+            # Where each problem has a domain of its own, their names have the same numbers.
+            own = [domain for domain in domains if numbers(domain) == numbers(problem)]
+            yield Task(root.name, group, problem.stem, str((own or domains)[0]), str(problem), None)
 
 
 def _tasks_of(goal_file: Path, root: Path) -> Iterator[Task]:

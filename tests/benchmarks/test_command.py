@@ -7,7 +7,7 @@ import time
 
 import pytest
 
-from benchmarks.generators import FAMILIES, write_suite
+from benchmarks.generators import PAIRED, write_suite
 
 # Stands in for Exp, and misbehaves in another way on each size of tower.
 FAULTY_PEER = """#!/bin/sh
@@ -38,10 +38,10 @@ def prolog_on_path(tmp_path, monkeypatch):
 
 
 def test_every_family_is_solved_through_both_of_its_goals(comparison):
-    comparison.define(["native", "plan4past", "poly"], **{family: [4] for family in FAMILIES})
+    comparison.define(["native", "plan4past", "poly"], **{family: [4] for family in PAIRED})
     assert "poly is absent: --poly was not given" in comparison.run()
     rows = comparison.rows()
-    assert len(rows) == 2 * len(FAMILIES)
+    assert len(rows) == 2 * len(PAIRED)
     for row in rows.values():
         assert row["status"] == "solved", row
         assert 0 < float(row["translation_time"]) < float(row["total_time"])

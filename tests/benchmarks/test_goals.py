@@ -11,7 +11,7 @@ import pytest
 from comparison import pddl
 from pylogics.parsers import parse_pltl
 
-from benchmarks.generators import FAMILIES, generate, goals
+from benchmarks.generators import PAIRED, generate, goals
 
 
 def holds_ahead(formula, trace, now=0):
@@ -102,7 +102,7 @@ def test_a_wrong_translation_is_noticed():
 
 @pytest.mark.parametrize("seed", [1, 2])
 @pytest.mark.parametrize("size", [3, 4])
-@pytest.mark.parametrize("family", FAMILIES)
+@pytest.mark.parametrize("family", PAIRED)
 def test_generated_goals_agree_on_random_traces(family, size, seed):
     goal, random = generate(family, size, seed).goal, Random(seed)
     atoms = sorted(set(re.findall(r"[a-z]\w+", goal.past)))

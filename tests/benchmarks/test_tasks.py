@@ -84,3 +84,13 @@ def test_presets_name_known_systems_and_families(name):
     loaded = preset.load(name)
     assert set(loaded.systems) <= set(systems.NAMES)
     assert set(loaded.generate) <= set(FAMILIES)
+
+
+def test_any_other_folder_pairs_each_problem_with_the_domain_beside_it(tmp_path):
+    files = {"a/b/domain": "domain", "a/b/one": "problem", "c/d_1": "domain", "c/d_2": "domain"}
+    for name, kind in (files | {"c/p_2": "PROBLEM", "lone": "problem"}).items():
+        path = tmp_path / "suite" / f"{name}.pddl"
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(f"(define ({kind} x))")
+    found = {task.id: task.domain.rpartition("/")[2] for task in tasks.discover(tmp_path / "suite")}
+    assert found == {"suite/a-b/one": "domain.pddl", "suite/c/p_2": "d_2.pddl"}
