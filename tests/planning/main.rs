@@ -6,6 +6,8 @@ mod exhaustive;
 mod lifted;
 mod meaning;
 mod numbers;
+mod numeric;
+mod preferences;
 mod random;
 mod scale;
 mod tasks;

@@ -119,7 +119,7 @@ impl Greedy {
             setbacks = if distance < least { 0 } else { setbacks + 1 };
             least = least.min(distance);
             // Two gaps may keep reopening each other for as long as ties fall alike.
-            exploration.is_shaken = setbacks > 1;
+            exploration.is_shaken = setbacks > 1 || self.guidance == Guidance::Hasty;
             if setbacks > tolerance {
                 break;
             }
