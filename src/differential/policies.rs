@@ -212,6 +212,7 @@ fn policies_agree_with_exhaustive_fixpoints() {
         "policy plan replayed",
         "policy proof refined",
         "strong policy needs another action",
+        "policy proof by executions",
     ];
     agrees(seeds(200).filter_map(|seed| Trial::of(seed, branching_case(seed))), &paths);
 }

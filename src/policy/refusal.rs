@@ -55,26 +55,33 @@ impl Refusal {
             return Error::input("there is no policy: not even a lucky execution meets the goal");
         };
         let (kind, plural) = (kind.name(), if steps == 1 { "" } else { "s" });
-        let error = Error::input(format!(
-            "there is no {kind} policy, though a lucky execution of {steps} step{plural} meets the goal"
-        ));
-        let Some(Mishap { mut steps, changes, is_fatal }) = mishap else {
-            return error.help(
-                "whatever is done, the outcomes can keep an execution from ever meeting the goal; \
-                 without `--strong`, a policy may try again",
-            );
-        };
+        let cause = mishap.map_or_else(
+            || "Whatever is done, the outcomes can make an execution loop or fail".into(),
+            |mishap| mishap.describe(kind),
+        );
+        Error::input(format!(
+            "there is no {kind} policy, though a lucky execution of {steps} step{plural} meets \
+             the goal.\n{cause}"
+        ))
+    }
+}
+
+impl Mishap {
+    fn describe(self, kind: &str) -> String {
+        let Self { mut steps, changes, is_fatal } = self;
         let (number, action) = (steps.len(), steps.pop().unwrap_or_default());
         if steps.len() > MAX_STEPS {
             steps.splice(..steps.len() - MAX_STEPS, ["…".into()]);
         }
-        let lead =
-            if steps.is_empty() { String::new() } else { format!("after {}, ", steps.join(" ")) };
+        let lead = match steps[..] {
+            [] => "Its".into(),
+            _ => format!("After {}, its", steps.join(" ")),
+        };
         let result = match is_fatal {
-            true => "that violates the goal".into(),
-            false => format!("from there no {kind} policy meets the goal"),
+            true => "That violates the goal".into(),
+            false => format!("From there no {kind} policy meets the goal"),
         };
         let outcome = outcome_in_words(changes);
-        error.help(format!("{lead}its step {number}, {action}, has an outcome {outcome}; {result}"))
+        format!("{lead} step {number}, {action}, has an outcome {outcome}.\n{result}")
     }
 }
