@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::lower::{Lowered, Part};
-use super::ltlf::{Arena, FALSE, FormulaId, Ltlf, TRUE, Window};
+use super::ltlf::{Arena, FALSE, FormulaId, Ltlf, TRUE, Tense, Window};
 use crate::base::deep;
 use crate::task::Expr;
 
@@ -81,10 +81,14 @@ impl Splitter<'_> {
                 self.around(formula, right, |arena, part| arena.until(window, TRUE, part))
             }
             Ltlf::Until(window, [left, right]) => {
-                // The first position at which the rest holds serves every eventuality.
+                // The first position at which the rest holds serves every eventuality of this
+                // tense, and the last position every one of the other.
                 let parts = self.split(right);
-                let (events, rest): (Vec<_>, Vec<_>) =
-                    parts.iter().partition(|&&p| self.arena.traits[p].is_eventuality(window.tense));
+                let apart = |tense| -> (Vec<_>, Vec<_>) {
+                    parts.iter().partition(|&&own| self.arena.traits[own].is_eventuality(tense))
+                };
+                let [future, past] = [Tense::Future, Tense::Past].map(apart);
+                let (events, rest) = if future.0.len() >= past.0.len() { future } else { past };
                 if events.len() < 2 || self.copies > MAX_COPIES {
                     return self
                         .around(formula, left, |arena, part| arena.until(window, part, right));

@@ -183,6 +183,13 @@ fn conjunctions_under_eventualities_are_split() {
 }
 
 #[test]
+fn what_has_happened_once_is_split_under_an_eventuality() {
+    let task = switchboard(&["a", "b", "c"]);
+    let goal = goal(&task, "F(O a & O b & O c)");
+    assert_eq!(product(&task, &goal).factors.len(), 3);
+}
+
+#[test]
 fn deadlines_have_one_state_for_each_step() {
     let task = switchboard(&["a", "b"]);
     let table = [
