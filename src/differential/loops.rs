@@ -214,6 +214,7 @@ fn verdicts_and_loops_agree_with_exhaustive_search() {
         "closing round",
         "the loop closes by itself",
         "the loop closes by undoing",
+        "step taken back",
         "banned step",
         "accepting component",
         "no accepting component",

@@ -9,7 +9,8 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::components::components;
-use super::patrol::{Answer, Lasso, Patrol, READING_WORK};
+use super::laps::READING_WORK;
+use super::patrol::{Answer, Lasso, Patrol};
 use crate::automaton::SetId;
 use crate::base::bits::Word;
 use crate::base::control::{Control, Phase};

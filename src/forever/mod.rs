@@ -5,13 +5,15 @@
 
 mod census;
 mod components;
+mod laps;
 mod patrol;
+mod question;
 mod rounds;
 mod shorten;
 mod walk;
 
 use crate::base::control::{Control, Phase};
-use crate::base::error::Result;
+use crate::base::error::{ErrorKind, Result};
 use crate::tide::{Quality, Record, Strategy};
 use census::Census;
 pub use patrol::{Answer, Lasso, Patrol, Position};
@@ -29,8 +31,13 @@ pub fn solve(patrol: &Patrol<'_>, control: &Control, record: &mut Record) -> Res
     {
         control.enter(Phase::Improve);
         // A plan in hand is not lost to a limit.
-        shorten::shorten(patrol, lasso, control, record)
-            .or_else(|error| if error.is_interrupt() { Ok(()) } else { Err(error) })?;
+        shorten::shorten(patrol, lasso, control, record).or_else(|error| {
+            if error.is_interrupt() || error.kind() == ErrorKind::Unsupported {
+                Ok(())
+            } else {
+                Err(error)
+            }
+        })?;
     }
     Ok(answer)
 }

@@ -1,18 +1,16 @@
-//! A task with a goal on infinite traces, and the finite questions that the core is asked about it.
+//! A task with a goal on infinite traces.
 
-use rustc_hash::FxHashMap;
+use std::cell::OnceCell;
 
-use crate::automaton::{Buchi, Debt, Product, SetId, Spinner};
+use super::laps::Laps;
+use crate::automaton::{Buchi, SetId};
 use crate::base::bits::{self, Word};
 use crate::base::control::Control;
 use crate::base::error::Result;
 use crate::logic::Goal;
-use crate::pddl::Cost;
-use crate::task::{ActionId, Expr, FactId, GroundTask, Literal, Mutexes};
-use crate::tide::{Core, Engine, Method, Proof, Settings};
-
-/// What it counts when one automaton reads one state.
-pub const READING_WORK: usize = 30;
+use crate::pddl::{Cost, Model};
+use crate::task::{ActionId, FactId, GroundTask, Mutexes};
+use crate::tide::{Engine, Method, Proof, Settings};
 
 #[derive(Clone)]
 pub struct Lasso {
@@ -39,6 +37,8 @@ pub struct Position {
 pub type Home = Position;
 
 pub struct Patrol<'a> {
+    /// What `task` was grounded from.
+    pub model: &'a Model,
     pub task: &'a GroundTask,
     pub goal: &'a Goal,
     pub automata: Vec<Buchi>,
@@ -47,7 +47,7 @@ pub struct Patrol<'a> {
     pub settings: &'a Settings,
     /// The facts that record the last step for a `did`. They are no part of what must come back.
     pub records: Vec<FactId>,
-    pub mutexes: std::cell::OnceCell<Mutexes>,
+    pub mutexes: OnceCell<Mutexes>,
 }
 
 impl<'a> Patrol<'a> {
@@ -69,6 +69,11 @@ impl<'a> Patrol<'a> {
         let Some(state) = self.after(&from.state, action) else { return Ok(None) };
         let sets = self.automata.iter().zip(&from.sets).map(|(own, &set)| own.step(set, &state));
         Ok(sets.collect::<Result<Option<_>>>()?.map(|sets| Position { state, sets }))
+    }
+
+    /// Whether `action` gives a variable a value that does not depend on the state, as a recharge does.
+    pub fn resets(&self, action: ActionId) -> bool {
+        self.task.actions[action].assignments().iter().any(|own| own.operation.is_none())
     }
 
     /// The cost and then the length of some steps.
@@ -97,8 +102,7 @@ impl<'a> Patrol<'a> {
             states.push(next);
         }
         let sets = self.automata.iter().zip(&from.sets).map(|(automaton, &set)| {
-            let mut laps =
-                Laps { automaton, states: &states, known: FxHashMap::default(), control };
+            let mut laps = Laps::new(automaton, &states, control);
             let accepts =
                 |&state: &SetId| laps.accepts(state).map(|own| own.then_some(state)).transpose();
             automaton.members(set).iter().find_map(accepts).transpose()
@@ -106,110 +110,5 @@ impl<'a> Patrol<'a> {
         Ok(sets
             .collect::<Result<Option<_>>>()?
             .map(|sets| Home { state: from.state.clone(), sets }))
-    }
-
-    /// The core, set to discharge `debt` from `from`, and to end at `home` if there is one.
-    /// It gives the conjuncts to blame if it is plain that this cannot be done.
-    pub fn question(
-        &self,
-        from: &Position,
-        debt: Debt,
-        home: Option<&Home>,
-        control: &Control,
-    ) -> Result<Result<Core<'a>, Vec<usize>>> {
-        let automata = self.automata.iter().zip(&from.sets);
-        let mut starts = Vec::from_iter(automata.map(|(own, &set)| own.owing(set, debt)));
-        // A loop has at least one step.
-        if debt == Debt::Pending
-            && home.is_some()
-            && self.automata.iter().zip(&starts).all(|(own, &set)| own.is_accepting(set))
-        {
-            starts[0] = self.automata[0].owing(starts[0], Debt::Everything);
-        }
-        let strand = |(at, &start): (usize, &SetId)| {
-            self.automata[at].strand(start, home.map(|home| home.sets[at]), control)
-        };
-        let mut strands = starts.iter().enumerate().map(strand).collect::<Result<Vec<_>>>()?;
-        if let Some(home) = home {
-            strands.push(Spinner::default().at_end(
-                self.condition(&home.state),
-                Vec::new(),
-                control,
-            )?);
-        }
-        let product = Product::of(self.task, self.goal, &strands, &[], &from.state, control)?;
-        let core = |product| Core::new(product, self.engine, self.settings);
-        Ok(product.map(core).map_err(|refutation| refutation.origins))
-    }
-
-    /// Holds in the states that have the atoms and comparisons of `state`. Their numbers may differ.
-    fn condition(&self, state: &[Word]) -> Expr {
-        let (facts, holds) = (&self.task.facts, |fact: &FactId| bits::get(state, fact.index()));
-        let mutexes = self.mutexes.get_or_init(|| self.task.mutexes(&self.start.state));
-        let mut is_taken = vec![false; mutexes.groups.len()];
-        let all = FactId::all(facts.len()).filter(|&fact| {
-            (!facts.is_atom(fact) || !facts.is_derived(fact))
-                && self.records.binary_search(&fact).is_err()
-        });
-        for fact in all.clone().filter(holds) {
-            mutexes.groups_of(fact).iter().for_each(|&group| is_taken[group as usize] = true);
-        }
-        let is_open = |fact: &FactId| {
-            holds(fact) || !mutexes.groups_of(*fact).iter().any(|&group| is_taken[group as usize])
-        };
-        Expr::and(all.filter(is_open).map(|fact| Literal::new(fact, holds(&fact)).into()))
-    }
-}
-
-/// The runs of one automaton around a cycle.
-struct Laps<'a> {
-    automaton: &'a Buchi,
-    states: &'a [Vec<Word>],
-    /// Where a lap from each state can end, and whether it can accept on its way there.
-    known: FxHashMap<SetId, Vec<(SetId, bool)>>,
-    control: &'a Control,
-}
-
-impl Laps<'_> {
-    fn lap(&mut self, from: SetId) -> Result<Vec<(SetId, bool)>> {
-        if let Some(known) = self.known.get(&from) {
-            return Ok(known.clone());
-        }
-        let (mut current, mut next) = (vec![(from, false)], Vec::new());
-        for state in self.states {
-            self.control.charge(READING_WORK * current.len())?;
-            for (at, has_accepted) in current.drain(..) {
-                let accepts = has_accepted || self.automaton.is_accepting(at);
-                let targets = self.automaton.moves(at, state)?;
-                next.extend(targets.iter().flat_map(|own| own.iter()).map(|&own| (own, accepts)));
-            }
-            next.sort_unstable_by_key(|&(at, accepts)| (at, !accepts));
-            next.dedup_by_key(|own| own.0);
-            std::mem::swap(&mut current, &mut next);
-        }
-        Ok(self.known.entry(from).or_insert(current).clone())
-    }
-
-    /// The states that any number of laps lead to.
-    fn closure(&mut self, from: SetId) -> Result<Vec<SetId>> {
-        let (mut found, mut done) = (vec![from], 0);
-        while let Some(&state) = found.get(done) {
-            for (end, _) in self.lap(state)? {
-                found.extend((!found.contains(&end)).then_some(end));
-            }
-            done += 1;
-        }
-        self.control.charge(done * done).map(|()| found)
-    }
-
-    fn accepts(&mut self, from: SetId) -> Result<bool> {
-        for state in self.closure(from)?.into_iter().rev() {
-            for (end, has_accepted) in self.lap(state)? {
-                if has_accepted && self.closure(end)?.contains(&state) {
-                    return Ok(true);
-                }
-            }
-        }
-        Ok(false)
     }
 }

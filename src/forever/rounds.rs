@@ -4,12 +4,13 @@
 use rustc_hash::FxHashSet;
 
 use super::patrol::{Answer, Home, Lasso, Patrol, Position};
+use super::question::Question;
 use super::walk::Walk;
 use crate::automaton::{Debt, PartialState};
 use crate::base::control::Control;
 use crate::base::error::{ErrorKind, Result};
 use crate::task::ActionId;
-use crate::tide::{Proof, Record, Verdict};
+use crate::tide::{Core, Proof, Record, Verdict};
 
 pub enum Progress {
     Settled(Answer),
@@ -34,14 +35,15 @@ pub struct Rounds<'a> {
     is_begun: bool,
     /// The positions in which a round has ended.
     ends: FxHashSet<Position>,
-    /// Actions after which no further round was possible.
+    /// Actions after which no further round was possible, once and twice.
+    fatal: FxHashSet<ActionId>,
     banned: Vec<ActionId>,
 }
 
 impl<'a> Rounds<'a> {
     pub fn new(patrol: &'a Patrol<'a>) -> Self {
-        let (ends, banned) = Default::default();
-        Self { patrol, walk: Walk::new(patrol), is_begun: false, ends, banned }
+        let (ends, fatal, banned) = Default::default();
+        Self { patrol, walk: Walk::new(patrol), is_begun: false, ends, fatal, banned }
     }
 
     /// Takes the next step. No search but the very first gets more than `allowance`.
@@ -54,25 +56,46 @@ impl<'a> Rounds<'a> {
         if !self.is_begun {
             return self.begin(allowance, control, record);
         }
-        let end = self.walk.end().clone();
-        let automata = self.patrol.automata.iter().zip(&end.sets);
-        let sets = automata.map(|(own, &set)| own.members(set)[0]).collect();
-        let home = Home { sets, ..end.clone() };
+        let (patrol, steps) = (self.patrol, self.walk.steps.len());
+        // Numbers come back most easily to where an action has just set them.
+        let anchor =
+            self.walk.steps.iter().rposition(|&own| patrol.resets(own)).map_or(steps, |at| at + 1);
         control.narrate(|| "looking for a round that ends where it begins".into());
-        let closing = self.ask(&home, Debt::Pending, Some(&home), allowance, control, record)?;
-        let reply = match closing {
-            Reply::Plan(plan) => {
-                control.mark("closing round");
-                Reply::Plan(plan)
+        if let Reply::Plan(plan) =
+            self.ask(Question::lap(&self.home(anchor)), allowance, control, record)?
+        {
+            control.mark("closing round");
+            self.walk.truncate(anchor);
+            return self.take(&plan, Progress::Open, control);
+        }
+        let (end, home) = (self.walk.end().clone(), self.home(steps));
+        // With the facts back, the same round tends to follow, until the numbers repeat as well.
+        let loose = Question { pins_numbers: false, ..Question::lap(&home) };
+        let questions = [
+            patrol.task.is_numeric().then_some(loose),
+            Some(Question::round(&home, Debt::Everything)),
+            (home != end).then(|| Question::round(&end, Debt::Everything)),
+        ];
+        let mut reply = Reply::GivenUp;
+        for question in questions.into_iter().flatten() {
+            reply = self.ask(question, allowance, control, record)?;
+            if let Reply::Plan(plan) = reply {
+                return self.take(&plan, Progress::Open, control);
             }
-            _ => self.ask(&end, Debt::Everything, None, allowance, control, record)?,
-        };
+        }
         match reply {
-            Reply::Plan(plan) => self.take(&plan, Progress::Open, control),
             Reply::Impossible(proof) => self.retreat(proof, allowance, control, record),
             Reply::OutOfWork => Ok(Progress::Open),
-            Reply::GivenUp => Ok(Progress::Stuck),
+            _ => Ok(Progress::Stuck),
         }
+    }
+
+    /// A position of the walk, with each automaton held to the state that has least left to do.
+    /// For `F G p`, that is where `p` has begun to hold for good.
+    fn home(&self, at: usize) -> Home {
+        let Position { state, sets } = &self.walk.positions[at];
+        let sets = self.patrol.automata.iter().zip(sets).map(|(own, &set)| own.members(set)[0]);
+        Home { state: state.clone(), sets: sets.collect() }
     }
 
     /// Every trace that satisfies the goal starts with a round, so there is no plan without one.
@@ -84,7 +107,12 @@ impl<'a> Rounds<'a> {
     ) -> Result<Progress> {
         let allowance = if self.banned.is_empty() { u64::MAX } else { allowance };
         control.narrate(|| "looking for a first round".into());
-        match self.ask(&self.patrol.start, Debt::Pending, None, allowance, control, record)? {
+        match self.ask(
+            Question::round(&self.patrol.start, Debt::Pending),
+            allowance,
+            control,
+            record,
+        )? {
             Reply::Plan(plan) => {
                 self.is_begun = true;
                 self.take(&plan, Progress::Begun, control)
@@ -111,7 +139,7 @@ impl<'a> Rounds<'a> {
             control.narrate(|| format!("{how}, with {} steps", lasso.cycle.len()));
             Ok(Progress::Settled(Answer::Lasso(lasso)))
         };
-        if let Some(lasso) = self.walk.repeated(control)? {
+        if let Some(lasso) = self.walk.repeated(self.walk.steps.len() - plan.len(), control)? {
             return settled(lasso, "the loop closes by itself");
         }
         if let Some(lasso) = self.walk.undone(control)? {
@@ -120,7 +148,8 @@ impl<'a> Rounds<'a> {
         Ok(if self.ends.insert(self.walk.end().clone()) { otherwise } else { Progress::Stuck })
     }
 
-    /// No round follows the walk. This bans the step that made it so, and starts again.
+    /// No round follows the walk. This goes back to before the step that made it so, for another
+    /// round. The second time that an action is that step, it is banned and the rounds start again.
     fn retreat(
         &mut self,
         mut proof: Proof,
@@ -128,12 +157,13 @@ impl<'a> Rounds<'a> {
         control: &Control,
         record: &mut Record,
     ) -> Result<Progress> {
-        let (mut open, mut lost) = (0, self.walk.steps.len());
+        let (mut open, mut lost, mut way_on) = (0, self.walk.steps.len(), None);
         while open < lost {
             let middle = open.midpoint(lost);
             let from = &self.walk.positions[middle];
-            match self.ask(from, Debt::Everything, None, allowance, control, record)? {
+            match self.ask(Question::round(from, Debt::Everything), allowance, control, record)? {
                 Reply::Impossible(own) => (proof, lost) = (own, middle),
+                Reply::Plan(plan) => (open, way_on) = (middle + 1, Some((middle, plan))),
                 _ => open = middle + 1,
             }
         }
@@ -142,9 +172,15 @@ impl<'a> Rounds<'a> {
             return Ok(Progress::Settled(Answer::Unsolvable(proof)));
         }
         let Some(&fatal) = self.walk.steps[..lost].last() else { return Ok(Progress::Stuck) };
-        control.mark("banned step");
         control.narrate(|| format!("no round follows {}", self.patrol.task.action_name(fatal)));
         record.backtracks += 1;
+        if let Some((at, plan)) = way_on.filter(|_| self.fatal.insert(fatal)) {
+            control.mark("step taken back");
+            self.walk.truncate(at);
+            self.ends.clear();
+            return self.take(&plan, Progress::Open, control);
+        }
+        control.mark("banned step");
         let banned = [&self.banned[..], &[fatal]].concat();
         *self = Self { banned, ..Self::new(self.patrol) };
         Ok(Progress::Open)
@@ -152,30 +188,27 @@ impl<'a> Rounds<'a> {
 
     fn ask(
         &self,
-        from: &Position,
-        debt: Debt,
-        home: Option<&Home>,
+        question: Question<'_>,
         allowance: u64,
         control: &Control,
         record: &mut Record,
     ) -> Result<Reply> {
+        let may_be_proof = *question.from == self.patrol.start && question.home.is_none();
         let reply = control.within(allowance, |control| {
-            let mut core = match self.patrol.question(from, debt, home, control)? {
-                Ok(core) => core,
-                Err(origins) => {
-                    return Ok(Reply::Impossible(Proof { origins, ..Proof::default() }));
-                }
-            };
-            self.banned.iter().for_each(|&action| core.forbid(action, PartialState::default()));
-            let start = &core.product().start;
-            Ok(match core.reach(start, control)?.resume(u64::MAX, record)? {
-                Verdict::Solved(found) => Reply::Plan(found.plan),
-                Verdict::Unsolvable if *from == self.patrol.start && home.is_none() => {
-                    Reply::Impossible(core.why(start, control))
-                }
-                Verdict::Unsolvable => Reply::Impossible(Proof::default()),
-                Verdict::Unknown | Verdict::Suspended => Reply::GivenUp,
-            })
+            let reply = question.pose(self.patrol, control, |mut core: Core<'_>| {
+                self.banned.iter().for_each(|&action| core.forbid(action, PartialState::default()));
+                let start = &core.product().start;
+                Ok(match core.reach(start, control)?.resume(u64::MAX, record)? {
+                    Verdict::Solved(found) => Reply::Plan(found.plan),
+                    Verdict::Unsolvable if may_be_proof => {
+                        Reply::Impossible(core.why(start, control))
+                    }
+                    Verdict::Unsolvable => Reply::Impossible(Proof::default()),
+                    Verdict::Unknown | Verdict::Suspended => Reply::GivenUp,
+                })
+            })?;
+            Ok(reply
+                .unwrap_or_else(|origins| Reply::Impossible(Proof { origins, ..Proof::default() })))
         });
         match reply {
             // Such as a number that overflows, which need not keep the census from a loop.

@@ -2,18 +2,20 @@
 
 use rustc_hash::FxHashMap;
 
-use super::patrol::{Home, Lasso, Patrol, Position};
+use super::patrol::{Lasso, Patrol};
+use super::question::Question;
 use super::walk::Walk;
-use crate::automaton::Debt;
 use crate::base::bits::Word;
 use crate::base::control::Control;
 use crate::base::error::Result;
 use crate::task::ActionId;
-use crate::tide::{Found, Record, Verdict};
+use crate::tide::{Core, Found, Record, Verdict};
 
 /// The loop is shortened between two visits to one of its states, and keeps that state. These are
 /// tried in turn, in eighths of its length from the last one.
-const TURNS: [usize; 4] = [0, 4, 2, 3];
+const TURNS: [usize; 3] = [4, 2, 3];
+/// While a run has done less work than this, it tries them all, and searches from each.
+const SMALL: u64 = 1_000_000;
 /// A search for another way gets this share of the work so far, and enough for a small task.
 const SEARCH_SHARE: u64 = 3;
 const LEAST_SEARCH: u64 = 150_000;
@@ -28,8 +30,11 @@ pub fn shorten(
 ) -> Result<()> {
     let allowance = LEAST_SEARCH + control.work() / SEARCH_SHARE;
     let mut shortener = Shortener { patrol, lasso, allowance, control, record };
-    for (number, eighths) in TURNS.into_iter().enumerate() {
-        if !shortener.shorten_loop(eighths, number == 0)? && number > 0 {
+    let reset = shortener.lasso.cycle.iter().position(|&action| patrol.resets(action));
+    shortener.shorten_loop(reset.map_or(0, |at| at + 1), true)?;
+    for eighths in TURNS {
+        let (steps, is_small) = (shortener.lasso.cycle.len() * eighths / 8, control.work() < SMALL);
+        if !shortener.shorten_loop(steps, is_small)? && !is_small {
             break;
         }
     }
@@ -54,12 +59,12 @@ impl<'a> Shortener<'a> {
     }
 
     /// Returns whether it has become cheaper.
-    fn shorten_loop(&mut self, eighths: usize, searches: bool) -> Result<bool> {
-        let (walk, cycle) = self.turned(self.lasso.cycle.len() * eighths / 8)?;
+    fn shorten_loop(&mut self, steps: usize, searches: bool) -> Result<bool> {
+        let (walk, cycle) = self.turned(steps)?;
         let Some(home) = self.patrol.home(walk.end(), &cycle, self.control)? else {
             return Ok(false);
         };
-        let better = self.better(&home, Debt::Pending, &home, cycle, searches)?;
+        let better = self.better(Question::lap(&home), cycle, searches)?;
         let Some(cycle) = better else { return Ok(false) };
         self.control.mark("shorter loop");
         self.control.narrate(|| format!("shortened the loop to {} steps", cycle.len()));
@@ -78,7 +83,7 @@ impl<'a> Shortener<'a> {
             let (walk, cycle) = self.turned(steps)?;
             let Some(home) = patrol.home(walk.end(), &cycle, self.control)? else { continue };
             let known = [&self.lasso.prefix[..], &self.lasso.cycle[..steps]].concat();
-            let better = self.better(start, Debt::Nothing, &home, known, aims_nearest)?;
+            let better = self.better(Question::approach(start, &home), known, aims_nearest)?;
             let measure = |steps: &[ActionId]| patrol.measure(&start.state, steps);
             if let Some(prefix) = better.filter(|own| measure(own) < measure(&self.lasso.prefix)) {
                 self.control.mark("shorter prefix");
@@ -124,44 +129,45 @@ impl<'a> Shortener<'a> {
         Ok(())
     }
 
-    /// A way from `from` to `home` that is cheaper than `known`, which leads to the same place.
+    /// An answer to `question` that is cheaper than `known`, which leads to the place of its home.
     fn better(
         &mut self,
-        from: &Position,
-        debt: Debt,
-        home: &Home,
+        question: Question<'_>,
         known: Vec<ActionId>,
         searches: bool,
     ) -> Result<Option<Vec<ActionId>>> {
-        let Self { patrol, control, .. } = *self;
-        let Ok(core) = patrol.question(from, debt, Some(home), control)? else { return Ok(None) };
-        let (product, bound) = (core.product(), patrol.measure(&from.state, &known));
-        // The core is not told of the numbers that must come back.
-        let arrives = |steps: &Vec<ActionId>| {
-            let (mut state, mut next) = (product.start.clone(), Vec::new());
-            let is_alive = steps.iter().all(|&action| {
-                let is_alive = product.successor(&state, action, &mut next);
-                std::mem::swap(&mut state, &mut next);
-                is_alive
-            });
-            is_alive
-                && product.is_accepting(&state)
-                && patrol.place(&state[..patrol.task.words()]) == patrol.place(&home.state)
+        let Self { patrol, control, allowance, .. } = *self;
+        let measure = |steps: &Vec<ActionId>| patrol.measure(&question.from.state, steps);
+        // No comparison can ask for a variable to stay undefined.
+        let place = |steps: &[ActionId]| {
+            let after = |state: Vec<Word>, &action| patrol.after(&state, action);
+            steps.iter().try_fold(question.from.state.clone(), after).map(|own| patrol.place(&own))
         };
-        let mut ways = vec![known];
-        if searches {
-            let search =
-                |own: &Control| core.reach(&product.start, own)?.resume(u64::MAX, self.record);
-            if let Some(Verdict::Solved(found)) = control.within(self.allowance, search)? {
-                ways.push(found.plan);
+        let (bound, home) = (measure(&known), place(&known));
+        let found = question.pose(patrol, control, |core| {
+            let (start, mut ways) = (&core.product().start, vec![known]);
+            if searches {
+                let search = |own: &Control| core.reach(start, own)?.resume(u64::MAX, self.record);
+                if let Some(Verdict::Solved(found)) = control.within(allowance, search)? {
+                    ways.push(found.plan);
+                }
             }
-        }
-        let measure = |steps: &Vec<ActionId>| patrol.measure(&from.state, steps);
-        let Some(best) = ways.into_iter().filter(arrives).min_by_key(measure) else {
-            return Ok(None);
-        };
-        let (found, unseen) = (Found::whole(best.clone(), ""), &mut |_: &Found| Ok(()));
-        let improved = core.improve(&product.start, found, control, self.record, unseen)?.plan;
-        Ok([improved, best].into_iter().find(arrives).filter(|own| measure(own) < bound))
+            ways.retain(|own| is_answer(&core, own) && place(own) == home);
+            let Some(best) = ways.into_iter().min_by_key(measure) else { return Ok(None) };
+            let (found, unseen) = (Found::whole(best.clone(), ""), &mut |_: &Found| Ok(()));
+            let improved = core.improve(start, found, control, self.record, unseen)?.plan;
+            Ok(Some(if place(&improved) == home { improved } else { best }))
+        })?;
+        Ok(found.ok().flatten().filter(|own| measure(own) < bound))
     }
+}
+
+fn is_answer(core: &Core<'_>, steps: &[ActionId]) -> bool {
+    let (mut state, mut next) = (core.product().start.clone(), Vec::new());
+    let is_alive = steps.iter().all(|&action| {
+        let is_alive = core.product().successor(&state, action, &mut next);
+        std::mem::swap(&mut state, &mut next);
+        is_alive
+    });
+    is_alive && core.product().is_accepting(&state)
 }

@@ -2,7 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::patrol::{Lasso, Patrol, Position, READING_WORK};
+use super::laps::READING_WORK;
+use super::patrol::{Lasso, Patrol, Position};
 use crate::base::control::Control;
 use crate::base::error::{Error, Result};
 use crate::task::ActionId;
@@ -33,6 +34,11 @@ impl<'a> Walk<'a> {
         &self.positions[self.steps.len()]
     }
 
+    pub fn truncate(&mut self, steps: usize) {
+        self.steps.truncate(steps);
+        self.positions.truncate(steps + 1);
+    }
+
     pub fn extend(&mut self, steps: &[ActionId], control: &Control) -> Result<()> {
         for &action in steps {
             control.charge(READING_WORK * (1 + self.patrol.automata.len()))?;
@@ -51,11 +57,13 @@ impl<'a> Walk<'a> {
     }
 
     /// A plan whose loop is the end of this walk, which has come back to a place.
-    pub fn repeated(&self, control: &Control) -> Result<Option<Lasso>> {
+    /// The visit at position `likely`, if it is one, is tried whatever the number of visits.
+    pub fn repeated(&self, likely: usize, control: &Control) -> Result<Option<Lasso>> {
         let end = self.patrol.place(&self.end().state);
         let is_visit = |&at: &usize| self.patrol.place(&self.positions[at].state) == end;
         let visits = Vec::from_iter((0..self.steps.len()).rev().filter(is_visit));
         let tried = visits.iter().step_by(1 + visits.len() / MAX_VISITS).chain(visits.last());
+        let tried = tried.chain(visits.iter().find(|&&at| at == likely));
         tried.filter_map(|&from| self.closed(from, &[], control).transpose()).next().transpose()
     }
 
@@ -66,7 +74,9 @@ impl<'a> Walk<'a> {
         // The further back, the more of the goal the loop takes in.
         let (mut too_few, mut enough) = (0, back.len());
         let Some(mut best) = (enough > 0).then(|| closed(enough)).transpose()?.flatten() else {
-            return self.undone_in_part(closed, back.len());
+            // The walk may start where the goal forbids it to come again.
+            let lengths = (0..back.len().max(1).ilog2()).map(|power| 1 << power);
+            return lengths.filter_map(|own| closed(own).transpose()).next().transpose();
         };
         while too_few + 1 < enough {
             let middle = too_few.midpoint(enough);
@@ -76,16 +86,6 @@ impl<'a> Walk<'a> {
             }
         }
         Ok(Some(best))
-    }
-
-    /// The start of a walk may be where the goal forbids it to come again.
-    fn undone_in_part(
-        &self,
-        closed: impl Fn(usize) -> Result<Option<Lasso>>,
-        steps: usize,
-    ) -> Result<Option<Lasso>> {
-        let lengths = (0..usize::BITS).map(|power| 1 << power).take_while(|&own| own < steps);
-        lengths.filter_map(|length| closed(length).transpose()).next().transpose()
     }
 
     /// Steps from the end that each lead to an earlier place of the walk, and those positions.

@@ -14,6 +14,7 @@ mod invariants;
 mod join;
 pub mod numeric;
 mod part;
+mod pinned;
 mod reachability;
 mod successors;
 
@@ -25,3 +26,4 @@ pub use ground::GroundTask;
 pub use instantiate::{Instantiator, Lookup};
 pub use invariants::Mutexes;
 pub use part::Part;
+pub use pinned::Pinned;

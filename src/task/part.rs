@@ -72,7 +72,7 @@ impl Part {
     }
 }
 
-fn snapshot(task: &GroundTask, state: &[Word]) -> Snapshot {
+pub(super) fn snapshot(task: &GroundTask, state: &[Word]) -> Snapshot {
     let (facts, mut snapshot) = (&task.facts, task.model.init.clone());
     snapshot.atoms.retain(|atom| task.model.predicates[atom.predicate].is_static());
     let holding = bits::ones(&state[..task.fact_words()]).map(FactId::new);

@@ -5,6 +5,7 @@ TIDE_BINARY names the binary. SPOT_FORMULAS sets how many formulas are tried.
 
 from __future__ import annotations
 
+import functools
 import itertools
 import os
 import random
@@ -151,7 +152,49 @@ def test_the_dfa_is_minimal_and_has_spots_language(seed: int) -> None:
     assert same_language(reference, ours(goal, "--max-states", "2")), goal
 
 
+def buchi(goal: str, *flags: str) -> spot.twa_graph:
+    """The intersection of the automata that we write for infinite words."""
+    command = [BINARY, "automaton", "--forever", "--format", "hoa", "--goal", goal, *flags]
+    text = subprocess.run(command, capture_output=True, text=True, check=True).stdout
+    return functools.reduce(spot.product, spot.automata(text))
+
+
+def endless(rng: random.Random) -> str:
+    """A formula that reads the same for Spot, now and then with a bound."""
+    while "last" in (text := formula(rng, rng.randint(2, 9))[0]):
+        pass
+    text = text.replace("WX", "X")
+    low = rng.randint(0, 2)
+    bounds = f"[{low}:{low + rng.randint(0, 2)}]"
+    shapes = ["{}", "{}", "G F({})", "F G({})", "G(a -> F({}))", f"G(b -> F{bounds}({{}}))"]
+    return rng.choice([*shapes, f"F G{bounds}({{}})"]).format(text)
+
+
+@pytest.mark.parametrize("seed", range(FORMULAS // 2))
+def test_the_buchi_automaton_has_spots_language(seed: int) -> None:
+    rng = random.Random(seed)
+    goal = " & ".join(f"({endless(rng)})" for _ in range(rng.choice([1, 1, 2]))) + " & F true"
+    assert spot.are_equivalent(buchi(goal), spot.formula(goal)), goal
+    assert spot.are_equivalent(buchi(goal, "--per-conjunct"), spot.formula(goal)), goal
+
+
+@pytest.mark.parametrize(
+    ("with_past", "without"),
+    [
+        ("G(a -> O b)", "!a W b"),
+        ("G F(a & Y b)", "G F(b & X a)"),
+        ("F G(a S b)", "F(b & X G(a | b))"),
+        ("G F H(a -> F b)", "G(a -> F b)"),
+        ("F(a & O(b & G c))", "F(b & G c & F a)"),
+        ("G(a -> O[1,2] b)", "!a & (X a -> b) & G(X X a -> (b | X b))"),
+    ],
+)
+def test_the_past_on_infinite_words(with_past: str, without: str) -> None:
+    assert spot.are_equivalent(buchi(with_past), spot.formula(without))
+
+
 def test_the_checks_can_fail() -> None:
+    assert not spot.are_equivalent(buchi("G F a"), spot.formula("F G a"))
     assert not same_language(spots("X a"), ours("X a"))
     everything = [frozenset([1])] * len(LETTERS)
     assert fewest_states(Table(0, [False, True], [everything, everything])) == 1

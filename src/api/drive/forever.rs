@@ -73,6 +73,7 @@ fn patrol<'a>(stage: Stage<'a>, control: &Control) -> Result<Result<Patrol<'a>, 
     let (automata, sets) = standing.into_iter().unzip();
     let is_record = |&fact: &FactId| task.facts.atom(fact).0.index() >= model.predicates.len();
     Ok(Ok(Patrol {
+        model,
         task,
         goal,
         automata,
