@@ -61,6 +61,11 @@ impl Restrictions {
         self.havens.clear();
     }
 
+    /// Whether no move is forbidden.
+    pub fn is_empty(&self) -> bool {
+        self.forbidden.is_empty()
+    }
+
     #[inline]
     pub fn forbids(&self, state: &[Word], action: ActionId) -> bool {
         !self.forbidden.is_empty()

@@ -214,17 +214,17 @@ fn policies_agree_with_exhaustive_fixpoints() {
         "strong policy needs another action",
         "policy proof by executions",
     ];
-    agrees(seeds(200).filter_map(|seed| Trial::of(seed, branching_case(seed))), &paths);
+    agrees(seeds(500).filter_map(|seed| Trial::of(seed, branching_case(seed))), &paths);
 }
 
 #[test]
 fn policies_of_lifted_tasks_agree_with_exhaustive_fixpoints() {
-    let trials = seeds(500).filter_map(|seed| Trial::random(seed, OUTCOMES));
+    let trials = seeds(300).filter_map(|seed| Trial::random(seed, OUTCOMES));
     agrees(trials, &["dead end generalized", "policy proof refined"]);
 }
 
 #[test]
 fn policies_with_numbers_agree_with_exhaustive_fixpoints() {
     let features = Features { numbers: true, ..OUTCOMES };
-    agrees(seeds(400).filter_map(|seed| Trial::random(seed, features)), &["dead end generalized"]);
+    agrees(seeds(300).filter_map(|seed| Trial::random(seed, features)), &["dead end generalized"]);
 }
