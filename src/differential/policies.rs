@@ -35,7 +35,7 @@ fn attractor(moves: &[&[Vec<usize>]], done: &[bool], safe: &[bool], kind: Kind) 
 }
 
 /// Whether vertex zero has a policy.
-fn is_won(moves: &[&[Vec<usize>]], done: &[bool], kind: Kind) -> bool {
+pub fn is_won(moves: &[&[Vec<usize>]], done: &[bool], kind: Kind) -> bool {
     let mut safe = vec![true; done.len()];
     loop {
         let wins = attractor(moves, done, &safe, kind);
@@ -47,7 +47,7 @@ fn is_won(moves: &[&[Vec<usize>]], done: &[bool], kind: Kind) -> bool {
 }
 
 /// Follows every execution on the product that is written out.
-fn is_valid(trial: &Trial, controller: &Controller) -> bool {
+pub fn is_valid(trial: &Trial, controller: &Controller) -> bool {
     let (model, space) = (&trial.task.model, &trial.space);
     let (mut pairs, mut moves, mut done) = (vec![(controller.start, 0)], Vec::new(), Vec::new());
     let mut numbers = FxHashMap::from_iter([(pairs[0], 0)]);

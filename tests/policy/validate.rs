@@ -103,12 +103,8 @@ fn a_proof_that_cannot_finish_is_not_called_valid() {
 #[test]
 fn a_malformed_file_gets_an_error_with_its_place() {
     let task = tyres();
-    let edge = |edge: &str| {
-        format!(
-            r#"{{"start": 0, "nodes": [{{"action": "(a)", "next": [{}]}}]}}"#,
-            format!("\n{edge}")
-        )
-    };
+    let head = r#"{"start": 0, "nodes": [{"action": "(a)", "next": ["#;
+    let edge = |edge: &str| format!("{head}\n{edge}]}}]}}");
     let cases = [
         (edge(r#"{"when": ["(flatt)"], "to": 0}"#), "unknown predicate `flatt`", (2, 11)),
         (edge(r#"{"when": ["(eventually (flat))"], "to": 0}"#), "temporal operators", (2, 11)),
