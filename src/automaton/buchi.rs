@@ -13,7 +13,7 @@ use rustc_hash::FxHashMap;
 
 use super::alphabet::{Alphabet, Scope};
 use super::lower::{Lowered, Part, lower_for};
-use super::ltlf::{Horizon, TRUE};
+use super::ltlf::{FALSE, FUTURE, Horizon, Ltlf, TRUE};
 use super::progression::{Course, Debt, Key, Progression, too_complex};
 use super::shape::{Letters, Shape};
 use super::strand::{Strand, Translation};
@@ -188,6 +188,14 @@ impl Buchi {
     pub fn owing(&self, set: SetId, debt: Debt) -> SetId {
         let sets = &mut *self.sets();
         sets.number(sets.progression.owing(&sets.sets[set].key, debt))
+    }
+
+    /// The condition `p`, if this is `G F p`.
+    pub fn recurrence(&self) -> Option<Expr> {
+        let Shape { nodes, root, .. } = &self.sets().shape;
+        let Ltlf::Release(FUTURE, [FALSE, often]) = nodes[*root] else { return None };
+        let Ltlf::Until(FUTURE, [TRUE, body]) = nodes[often] else { return None };
+        if let Ltlf::State(own) = &nodes[body] { Some(self.letters.spelt_out(own)) } else { None }
     }
 
     pub fn state_count(&self) -> usize {

@@ -15,7 +15,7 @@ use crate::base::control::Control;
 use crate::base::error::Result;
 use crate::logic::{Conjunct, Goal};
 use crate::pddl::{Fluent, GroundAtom, Leaf, Model, Proposition, Snapshot, Values};
-use crate::task::{Expr, FactId, Literal};
+use crate::task::{FactId, Literal};
 
 /// How much larger than the limit an automaton may be before its last minimization.
 const SLACK: usize = 16;

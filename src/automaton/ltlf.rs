@@ -34,6 +34,8 @@ pub struct Window {
     pub to: u32,
 }
 
+pub const FUTURE: Window = Window::whole(Tense::Future);
+
 impl Window {
     /// Every position from this one on, or back.
     pub const fn whole(tense: Tense) -> Self {
@@ -263,10 +265,29 @@ impl Arena {
         }
     }
 
+    /// Where traces do not end, this is `F G`.
     pub fn at_end(&mut self, body: FormulaId) -> FormulaId {
         match self.nodes[body] {
             Ltlf::State(Expr::True | Expr::False) | Ltlf::Final(_) => body,
-            _ => self.intern(Ltlf::Final(body)),
+            _ if self.horizon == Horizon::Finite => self.intern(Ltlf::Final(body)),
+            _ => {
+                let lasting = self.release(FUTURE, FALSE, body);
+                self.until(FUTURE, TRUE, lasting)
+            }
         }
+    }
+
+    /// The condition, if `formula` is what [`at_end`](Self::at_end) makes of one.
+    pub fn closing_condition(&self, formula: FormulaId) -> Option<FormulaId> {
+        let body = match (&self.nodes[formula], self.horizon) {
+            (&Ltlf::Final(body), _) => body,
+            (&Ltlf::Until(FUTURE, [TRUE, lasting]), Horizon::Infinite) => match self.nodes[lasting]
+            {
+                Ltlf::Release(FUTURE, [FALSE, body]) => body,
+                _ => return None,
+            },
+            _ => return None,
+        };
+        matches!(self.nodes[body], Ltlf::State(_)).then_some(body)
     }
 }

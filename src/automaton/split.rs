@@ -13,8 +13,8 @@ const MIN_DISTRIBUTED: usize = 4;
 const MAX_COPIES: usize = 2_000_000;
 
 impl Lowered {
-    /// Splits every part as far as it goes, but joins the conditions on the last state: they
-    /// have to be achieved together.
+    /// Splits every part as far as it goes, but joins the conditions on the last state, or on all
+    /// states from some time on: they have to be achieved together.
     pub fn split(&mut self) {
         let mut splitter =
             Splitter { arena: &mut self.arena, done: FxHashMap::default(), copies: 0 };
@@ -22,9 +22,7 @@ impl Lowered {
         let (mut at_end, mut origins) = (Vec::new(), Vec::new());
         for part in &self.parts {
             for formula in splitter.split(part.formula) {
-                let nodes = &splitter.arena.nodes;
-                let last = if let Ltlf::Final(body) = nodes[formula] { body } else { TRUE };
-                if last != TRUE && matches!(nodes[last], Ltlf::State(_)) {
+                if let Some(last) = splitter.arena.closing_condition(formula) {
                     at_end.push(last);
                     origins.extend(&part.origins);
                 } else if formula != TRUE && seen.insert(formula) {

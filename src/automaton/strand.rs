@@ -9,7 +9,7 @@ use super::dfa::Dfa;
 use super::factor::{Factor, StateId, States, Template};
 use super::lazy::Lazy;
 use super::lower::{Lowered, Part, lower};
-use super::ltlf::{Arena, Horizon, Ltlf};
+use super::ltlf::{Arena, FUTURE, Horizon, Ltlf, TRUE};
 use super::progression::{Course, Progression, too_complex};
 use super::shape::{Letters, Shape};
 use crate::base::bits::Word;
@@ -102,7 +102,7 @@ impl<'a> Spinner<'a> {
         control: &Control,
     ) -> Result<Vec<Strand>> {
         let mut lowered = lower(goal, |leaf| task.facts.resolve(leaf), control)?;
-        lowered.parts.retain(|part| part.formula != super::ltlf::TRUE);
+        lowered.parts.retain(|part| part.formula != TRUE);
         self.spin(&lowered, control)
     }
 
@@ -117,6 +117,22 @@ impl<'a> Spinner<'a> {
         let condition = arena.state(condition);
         let part = Part { formula: arena.at_end(condition), origins };
         self.strand(&arena, &part, control)
+    }
+
+    /// The strand of meeting these conditions in this order.
+    pub fn in_order(
+        &mut self,
+        conditions: &[Expr],
+        origins: Vec<usize>,
+        control: &Control,
+    ) -> Result<Strand> {
+        let mut arena = Arena::new(Horizon::Finite);
+        let formula = conditions.iter().rev().fold(TRUE, |rest, condition| {
+            let condition = arena.state(condition.clone());
+            let both = arena.junction(true, [condition, rest]);
+            arena.until(FUTURE, TRUE, both)
+        });
+        self.strand(&arena, &Part { formula, origins }, control)
     }
 
     pub(super) fn spin(&mut self, lowered: &Lowered, control: &Control) -> Result<Vec<Strand>> {

@@ -24,8 +24,8 @@ pub enum Flaw {
     Empty,
     /// The loop does not end in the state where it began. This is how it differs, in words.
     Open(Vec<String>),
-    /// The trace does not satisfy this piece of the conjunct with this number.
-    Unmet { conjunct: usize, piece: Piece },
+    /// The trace does not satisfy this piece of the goal.
+    Unmet { piece: Piece },
 }
 
 impl Flaw {
@@ -38,7 +38,7 @@ impl Flaw {
                 let list = differences.join(", ");
                 return format!("the loop does not end in the state where it began: {list}");
             }
-            Self::Unmet { piece, .. } => piece,
+            Self::Unmet { piece } => piece,
         };
         let (file, line, column) = piece.location();
         let part = format!("{} ({file}:{line}:{column})", piece.text(model));
@@ -54,7 +54,7 @@ impl Flaw {
         match self {
             Self::Step(fault) => fault.condition(model, goal),
             Self::Empty | Self::Open(_) => None,
-            Self::Unmet { piece, .. } => Some(piece.text(model)),
+            Self::Unmet { piece } => Some(piece.text(model)),
         }
     }
 }
@@ -146,7 +146,7 @@ pub fn judge(
         return Ok(Some(Flaw::Open(differences)));
     }
     let trace = &Repeated { world, period };
-    for (number, conjunct) in goal.conjuncts.iter().enumerate() {
+    for conjunct in &goal.conjuncts {
         if satisfies(trace, conjunct, world.control)? {
             continue;
         }
@@ -157,7 +157,7 @@ pub fn judge(
                 break;
             }
         }
-        return Ok(Some(Flaw::Unmet { conjunct: number, piece }));
+        return Ok(Some(Flaw::Unmet { piece }));
     }
     Ok(None)
 }

@@ -211,6 +211,7 @@ fn verdicts_and_loops_agree_with_exhaustive_search() {
         "unsolvable",
         "no first round",
         "no second round",
+        "no two rounds",
         "closing round",
         "the loop closes by itself",
         "the loop closes by undoing",

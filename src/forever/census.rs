@@ -25,6 +25,8 @@ const FIRST_LOOK: usize = 256;
 /// The shortest loop is taken from this many accepting components.
 const MAX_COMPARED: usize = 16;
 
+const NODE_WORK: usize = 20;
+
 type Edge = (u32, ActionId);
 
 pub struct Census<'a> {
@@ -53,11 +55,13 @@ impl<'a> Census<'a> {
         if self.nodes.len() == 0 {
             let sets = patrol.automata.iter().zip(&patrol.start.sets);
             let choices = Vec::from_iter(sets.map(|(own, &set)| own.members(set)));
+            if !fits(&choices, allowance) {
+                return Ok(None);
+            }
             self.add(&patrol.start.state, &choices, None, control)?;
             self.next_look = control.tuned("turn", FIRST_LOOK, 2);
         }
-        while control.work() < end {
-            self.expand(control)?;
+        while control.work() < end && self.expand(allowance, control)? {
             let is_complete = self.edges.len() == self.nodes.len();
             if !is_complete && self.edges.len() < self.next_look {
                 continue;
@@ -80,7 +84,8 @@ impl<'a> Census<'a> {
         SetId::new(self.nodes.get(node)[self.patrol.task.words() + automaton] as usize)
     }
 
-    fn expand(&mut self, control: &Control) -> Result<()> {
+    /// False if the next node has too many successors for this allowance.
+    fn expand(&mut self, allowance: u64, control: &Control) -> Result<bool> {
         let (patrol, node) = (self.patrol, self.edges.len());
         let state = self.nodes.get(node)[..patrol.task.words()].to_vec();
         let (mut applicable, mut edges) = (Vec::new(), Vec::new());
@@ -95,12 +100,15 @@ impl<'a> Census<'a> {
             let automata = patrol.automata.iter().enumerate();
             let moves = automata.map(|(at, own)| own.moves(self.automaton_state(node, at), &next));
             if let Some(choices) = moves.collect::<Result<Option<Vec<_>>>>()? {
+                if !fits(&choices, allowance) {
+                    return Ok(false);
+                }
                 let targets = self.add(&next, &choices, Some((node as u32, action)), control)?;
                 edges.extend(targets.into_iter().map(|target| (target, action)));
             }
         }
         self.edges.push(edges);
-        control.charge(READING_WORK)
+        control.charge(READING_WORK).map(|()| true)
     }
 
     /// The nodes with this state, one for each way to choose.
@@ -115,7 +123,7 @@ impl<'a> Census<'a> {
         loop {
             node.truncate(state.len());
             node.extend(choices.iter().zip(&taken).map(|(own, &at)| own[at].index() as Word));
-            control.charge(20 + node.len())?;
+            control.charge(NODE_WORK + node.len())?;
             let (number, is_new) = self.nodes.intern(&node);
             self.parents.extend(is_new.then_some(parent));
             found.push(number as u32);
@@ -207,4 +215,10 @@ impl<'a> Census<'a> {
         }
         Err(Error::internal("a component is not connected"))
     }
+}
+
+/// The choices of nondeterministic automata multiply, and one step must not use up a run.
+fn fits(choices: &[Arc<[SetId]>], allowance: u64) -> bool {
+    let each = (NODE_WORK + choices.len()) as u64;
+    choices.iter().fold(each, |work, own| work.saturating_mul(own.len() as u64)) <= allowance
 }

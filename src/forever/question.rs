@@ -16,20 +16,22 @@ pub struct Question<'a> {
     pub home: Option<&'a Home>,
     /// Whether the numbers must be those of the home too, and not only its atoms and comparisons.
     pub pins_numbers: bool,
+    /// Whether the condition of each `G F` must be met in turn, and then all of them again.
+    pub goes_twice: bool,
 }
 
 impl<'a> Question<'a> {
     pub fn round(from: &'a Position, debt: Debt) -> Self {
-        Self { from, debt, home: None, pins_numbers: false }
+        Self { from, debt, home: None, pins_numbers: false, goes_twice: false }
     }
 
     /// A round that can be repeated for ever.
     pub fn lap(home: &'a Home) -> Self {
-        Self { from: home, debt: Debt::Pending, home: Some(home), pins_numbers: true }
+        Self { debt: Debt::Pending, ..Self::approach(home, home) }
     }
 
     pub fn approach(from: &'a Position, home: &'a Home) -> Self {
-        Self { from, debt: Debt::Nothing, home: Some(home), pins_numbers: true }
+        Self { from, debt: Debt::Nothing, home: Some(home), pins_numbers: true, goes_twice: false }
     }
 
     /// Lets `ask` use the core. If the answer is plainly no, gives the conjuncts to blame instead.
@@ -40,6 +42,15 @@ impl<'a> Question<'a> {
         ask: impl FnOnce(Core<'_>) -> Result<T>,
     ) -> Result<Result<T, Vec<usize>>> {
         let mut strands = self.strands(patrol, control)?;
+        if self.goes_twice {
+            let recurrences =
+                patrol.automata.iter().filter_map(|own| Some((own.recurrence()?, own)));
+            let (conditions, automata): (Vec<_>, Vec<_>) = recurrences.unzip();
+            let mut origins = Vec::from_iter(automata.iter().flat_map(|own| &own.origins).copied());
+            origins.dedup();
+            let twice = [&conditions[..], &conditions].concat();
+            strands.push(Spinner::default().in_order(&twice, origins, control)?);
+        }
         let pinned = self.home.filter(|_| self.pins_numbers && patrol.task.is_numeric());
         let pinned =
             pinned.map(|home| Pinned::new(patrol.task, patrol.model, &home.state, control));

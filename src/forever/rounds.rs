@@ -33,6 +33,7 @@ pub struct Rounds<'a> {
     patrol: &'a Patrol<'a>,
     walk: Walk<'a>,
     is_begun: bool,
+    can_go_twice: bool,
     /// The positions in which a round has ended.
     ends: FxHashSet<Position>,
     /// Actions after which no further round was possible, once and twice.
@@ -43,7 +44,15 @@ pub struct Rounds<'a> {
 impl<'a> Rounds<'a> {
     pub fn new(patrol: &'a Patrol<'a>) -> Self {
         let (ends, fatal, banned) = Default::default();
-        Self { patrol, walk: Walk::new(patrol), is_begun: false, ends, fatal, banned }
+        Self {
+            patrol,
+            walk: Walk::new(patrol),
+            is_begun: false,
+            can_go_twice: false,
+            ends,
+            fatal,
+            banned,
+        }
     }
 
     /// Takes the next step. No search but the very first gets more than `allowance`.
@@ -170,6 +179,19 @@ impl<'a> Rounds<'a> {
         if lost == 0 && self.banned.is_empty() {
             control.mark("no second round");
             return Ok(Progress::Settled(Answer::Unsolvable(proof)));
+        }
+        // A plan meets its recurrences in every order, so one that shuts out another shows here.
+        if self.banned.is_empty() && !self.can_go_twice {
+            let twice =
+                Question { goes_twice: true, ..Question::round(&self.patrol.start, Debt::Pending) };
+            match self.ask(twice, allowance, control, record)? {
+                Reply::Impossible(proof) => {
+                    control.mark("no two rounds");
+                    return Ok(Progress::Settled(Answer::Unsolvable(proof)));
+                }
+                Reply::OutOfWork => return Ok(Progress::Open),
+                _ => self.can_go_twice = true,
+            }
         }
         let Some(&fatal) = self.walk.steps[..lost].last() else { return Ok(Progress::Stuck) };
         control.narrate(|| format!("no round follows {}", self.patrol.task.action_name(fatal)));

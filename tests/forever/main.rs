@@ -109,6 +109,22 @@ fn a_short_cut_without_a_way_back_is_given_up() {
 }
 
 #[test]
+fn a_door_that_opens_one_way_is_a_proof_on_a_task_too_large_to_list() {
+    assert!(
+        patrol(&corridor(40, "", "(link p39 x) (link x y) (link y x)"), "G F at_p0 & G F at_y")
+            .is_none()
+    );
+}
+
+#[test]
+fn many_persistences_do_not_multiply() {
+    let goal: String = (10..40).map(|at| format!("F G !at_p{at} & ")).collect();
+    let plan =
+        patrol(&corridor(40, "(seen ?b)", ""), &format!("{goal} F at_p39 & G F at_p0")).unwrap();
+    assert_eq!(lengths(plan), (78, 1));
+}
+
+#[test]
 fn the_numbers_come_back_but_the_total_cost_need_not() {
     let task =
         Task::from_files("examples/patrol/domain.pddl", "examples/patrol/problem.pddl").unwrap();
