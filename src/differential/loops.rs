@@ -12,7 +12,7 @@ use crate::base::control::Control;
 use crate::check::lasso;
 use crate::check::read::Step;
 use crate::check::world::World;
-use crate::pddl::{Formula, Node};
+use crate::pddl::{Formula, FunctionId, Node};
 
 /// Larger products are skipped.
 const MAX_NODES: usize = 3_000;
@@ -151,9 +151,9 @@ impl<'a> Judge<'a> {
     /// The space tells apart states that differ in a tally, which nothing reads.
     fn comes_back(&self, one: usize, other: usize) -> bool {
         let (Trial { task, goal, space, .. }, model) = (self.trial, &self.trial.task.model);
-        let tallies = task.model.tallies(goal.formulas().flat_map(Formula::fluents));
+        let tallies = model.tallies(goal.formulas().flat_map(Formula::fluents));
         let [one, other]: [&State; 2] = [one, other].map(|own| &space.states[own]);
-        let functions = ["x", "y"].into_iter().filter_map(|name| model.function(name));
+        let functions = FunctionId::all(model.functions.len());
         one.atoms == other.atoms
             && functions
                 .filter(|&own| !tallies[own])
@@ -186,10 +186,32 @@ fn trials(tasks: u64) -> impl Iterator<Item = Trial> {
     seeds(tasks).filter_map(|seed| Trial::of(seed, case(seed, seed % 3 == 0)))
 }
 
+/// Tasks with a way that does not lead back, which random ones seldom have where it matters.
+fn traps() -> impl Iterator<Item = Trial> {
+    let domain = "(define (domain d) (:predicates (at ?a) (link ?a ?b)) (:functions (total-cost))
+        (:action move :parameters (?a ?b) :precondition (and (at ?a) (link ?a ?b))
+          :effect (and (not (at ?a)) (at ?b))))";
+    let tasks = [
+        ("(link a d)", "(or (at c) (at d))"),
+        ("(link c d) (link d d)", "(at d)"),
+        ("(link d a)", "(at d)"),
+    ];
+    (0..24).filter_map(move |seed| {
+        let (links, wanted) = tasks[seed % 3];
+        let start = if seed % 3 == 2 { "d" } else { "a" };
+        let problem = format!(
+            "(define (problem p) (:objects a b c d)
+               (:init (at {start}) (link a b) (link b a) (link b c) (link c b) {links})
+               (:goal (and (always (eventually (at {start}))) (always (eventually {wanted})))))"
+        );
+        Trial::of(seed as u64, Case { domain: domain.into(), problem })
+    })
+}
+
 #[test]
 fn verdicts_and_loops_agree_with_exhaustive_search() {
     let mut coverage = Coverage::default();
-    for trial in trials(300) {
+    for trial in trials(200).chain(traps()) {
         let Trial { seed, case, .. } = &trial;
         let Some(judge) = Judge::new(&trial) else { continue };
         let Some(is_solvable) = judge.is_solvable(&[]) else { continue };

@@ -196,7 +196,9 @@ impl<'a> Rounds<'a> {
         let Some(&fatal) = self.walk.steps[..lost].last() else { return Ok(Progress::Stuck) };
         control.narrate(|| format!("no round follows {}", self.patrol.task.action_name(fatal)));
         record.backtracks += 1;
-        if let Some((at, plan)) = way_on.filter(|_| self.fatal.insert(fatal)) {
+        if let Some((at, plan)) =
+            way_on.filter(|_| control.tuned("ban", self.fatal.insert(fatal), false))
+        {
             control.mark("step taken back");
             self.walk.truncate(at);
             self.ends.clear();
