@@ -9,7 +9,7 @@ use super::quantity::{Arithmetic, Fluent, Quantity};
 use super::snapshot::Snapshot;
 use super::term::{Atom, FunctionId, ObjectId, PredicateId, Type, TypeId, Variable};
 use crate::base::error::Error;
-use crate::base::source::{Source, Span};
+use crate::base::source::Source;
 
 pub type Cost = u64;
 
@@ -110,8 +110,6 @@ pub struct Function {
 pub struct Metric {
     pub maximizes: bool,
     pub quantity: Quantity,
-    pub source: Arc<Source>,
-    pub span: Span,
 }
 
 /// A formula with the text that its spans point into.

@@ -146,7 +146,7 @@ fn read_metric(model: &mut Model, section: Sexp<'_>) -> Result<()> {
         _ => return Err(direction.error("expected `minimize` or `maximize`")),
     };
     let quantity = Scope::new(model, Dialect::State).measure(measure)?;
-    let (source, span) = (section.source().clone(), section.span());
-    model.metric = Some(Metric { maximizes, quantity, source, span });
+
+    model.metric = Some(Metric { maximizes, quantity });
     Ok(())
 }

@@ -93,13 +93,8 @@ fn weighted(
     let mut names = (first..).map(|number| format!("{stem}-{number}"));
     let name: Arc<str> =
         names.find(|name| all(model).all(|own| *own.name != **name)).unwrap_or_default().into();
-    let nothing = || Metric {
-        maximizes: false,
-        quantity: Quantity::whole(0),
-        source: source.clone(),
-        span: formula.span,
-    };
-    let metric = model.metric.get_or_insert_with(nothing);
+    let metric =
+        model.metric.get_or_insert(Metric { maximizes: false, quantity: Quantity::whole(0) });
     let weight = Quantity::Constant(if metric.maximizes { -weight } else { weight });
     let term =
         Quantity::Operation(Arithmetic::Multiply, vec![weight, Quantity::Violations(name.clone())]);

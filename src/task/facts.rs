@@ -80,6 +80,11 @@ impl Facts {
         })
     }
 
+    /// Whether the predicate stands for a `did`.
+    pub fn is_record(&self, predicate: PredicateId) -> bool {
+        self.records.values().any(|&own| own == predicate)
+    }
+
     pub fn is_atom(&self, fact: FactId) -> bool {
         fact.index() < self.atom_count()
     }
