@@ -170,8 +170,5 @@ fn list(setup: &Setup) -> Result<()> {
         let own = faults.iter().find(|(name, _)| name.as_deref() == Some(package.name));
         text.extend(own.map(|(_, fault)| format!("{fault}\n")));
     }
-    for (_, fault) in faults.iter().filter(|(package, _)| package.is_none()) {
-        text += &format!("\n{fault}\n");
-    }
     output::print(&text)
 }

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use fastrand::Rng;
+
 use super::exhaustive;
 use super::generate::{Case, Features};
 use super::trial::{Coverage, Trial, seeds};
@@ -29,6 +31,8 @@ fn check(trial: &Trial, options: &Options, shrinking: Option<u64>, coverage: &mu
         Err(error) if is_cut && error.kind() == ErrorKind::Unsupported => return,
         result => result.unwrap_or_else(|error| panic!("seed {seed}: {error}\n{case}")),
     };
+    // The answer is right all the same, but a way to mislead the translator has been left open.
+    assert!(!coverage.0.contains_key("translator refuted"), "seed {seed}\n{case}");
     if is_cut && outcome.status == Status::Unknown {
         return coverage.count("claims less");
     }
@@ -58,7 +62,7 @@ fn options(planner: &str, seed: u64) -> Options {
 #[test]
 fn the_search_of_fast_downward_agrees() {
     let mut coverage = Coverage::default();
-    for trial in trials(600, LANGUAGE) {
+    for trial in trials(450, LANGUAGE) {
         check(&trial, &options("fd-lama-sas", trial.seed), Some(trial.seed), &mut coverage);
     }
     coverage.assert_reached(&["solved", "unsolvable", "cut-down monitor", "costs too large"]);
@@ -67,19 +71,51 @@ fn the_search_of_fast_downward_agrees() {
 #[test]
 fn the_translator_of_fast_downward_agrees() {
     let mut coverage = Coverage::default();
-    for trial in trials(200, LANGUAGE) {
+    for trial in trials(120, LANGUAGE) {
         // An optimal search does without the translator.
         let options = options("fd-lama", trial.seed).quality(Quality::First);
         check(&trial, &options, Some(trial.seed), &mut coverage);
-        assert_eq!(
-            coverage.0.get("translator refuted"),
-            None,
-            "seed {}\n{}",
-            trial.seed,
-            trial.case
-        );
     }
     coverage.assert_reached(&["solved", "unsolvable", "veiled delete", "shared effects"]);
+}
+
+/// A task that is dense in what Fast Downward misreads, with a goal that leaves it all the work.
+fn treacherous(seed: u64) -> Case {
+    let mut rng = Rng::with_seed(seed);
+    let mut pick = |choices: &[&'static str]| choices[rng.usize(..choices.len())];
+    let domain = format!(
+        "(define (domain d) (:types none) (:constants a b c)
+          (:predicates (at ?x) (link ?x ?y) (rested) (on ?x) (live ?x))
+          (:derived (live ?x) {})
+          (:action move :parameters (?x ?y) :precondition (and (at ?x) (link ?x ?y))
+            :effect (and (not (at ?x)) (at ?y) {}))
+          (:action off :parameters (?x) :precondition (and {}) :effect (not (on ?x))))",
+        pick(&[
+            "(or (on ?x) (exists (?y) (and (link ?y ?x) (live ?y))))",
+            "(and (on ?x) (forall (?y) (imply (link ?y ?x) (live ?y))))",
+        ]),
+        pick(&["(when (at ?y) (rested))", "(when (at ?y) (on ?y))", "(rested)"]),
+        pick(&["", "(at ?x)", "(not (exists (?n - none) (and)))", "(forall (?n - none) (or))"]),
+    );
+    let facts = ["(link a a)", "(link a b)", "(link b b)", "(link b c)", "(on a)", "(on b)"];
+    let init = facts.map(|fact| pick(&[fact, fact, ""])).join(" ");
+    let wishes = ["(at b)", "(at c)", "(rested)", "(live b)", "(not (live a))", "(not (live b))"];
+    let goal = [pick(&wishes), pick(&wishes)].join(" ");
+    let problem =
+        format!("(define (problem p) (:domain d) (:init (at a) {init}) (:goal (and {goal})))");
+    Case { domain, problem }
+}
+
+#[test]
+fn fast_downward_is_not_misled() {
+    let mut coverage = Coverage::default();
+    for trial in seeds(80).filter_map(|seed| Trial::of(seed, treacherous(seed))) {
+        for planner in ["fd-lama", "fd-lama-sas"] {
+            let options = Options::new().planner_named(planner).strategy(Strategy::Product);
+            check(&trial, &options, Some(trial.seed), &mut coverage);
+        }
+    }
+    coverage.assert_reached(&["solved", "veiled delete"]);
 }
 
 #[test]

@@ -13,13 +13,14 @@ pub fn compile(task: &GroundTask, goal: &Goal, derives: bool, control: &Control)
     let mut encoding = Encoding::compiled(task, goal, &task.init, control)?;
     encoding.check_complete()?;
     if task.model.is_nondeterministic() && !derives {
-        encoding = encoding.with_plain_conditions();
+        encoding = encoding.with_plain_conditions()?;
     }
     // Whole action costs are what most planners read, but they cannot stand for every metric.
     let keeps_numbers = task.is_numeric()
         || task.objective.doubt.is_some()
         || task.actions.iter().any(|action| !action.surcharges().is_empty());
-    let style = Style { derives, has_metric: true, keeps_numbers, is_exact: true };
+    let style =
+        Style { derives, adds_conditions: true, has_metric: true, keeps_numbers, is_exact: true };
     let names = Names::verbatim(&task.model);
     let template = Template::new(task, &task.mutexes(&task.init), &names, style, control)?;
     Ok(template.write(task, &names, &encoding, &task.init, control))

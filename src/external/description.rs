@@ -13,7 +13,7 @@ use crate::base::source::Source;
 
 const FORMAT_VERSION: u64 = 1;
 const EMBEDDED: [&str; 3] = ["native", "astar", "bfs"];
-const BUILT_IN: [&str; 7] = [
+const BUILT_IN: [&str; 8] = [
     include_str!("../../planners/fd-lama.json"),
     include_str!("../../planners/fd-lama-sas.json"),
     include_str!("../../planners/fd-lama-anytime.json"),
@@ -21,6 +21,7 @@ const BUILT_IN: [&str; 7] = [
     include_str!("../../planners/enhsp.json"),
     include_str!("../../planners/lpg.json"),
     include_str!("../../planners/ff.json"),
+    include_str!("../../planners/metric-ff.json"),
 ];
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, Deserialize)]

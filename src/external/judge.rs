@@ -116,14 +116,12 @@ impl Call<'_> {
 
     /// The best plan that replays, else the flaw of the best; `None` if the planner left nothing.
     fn best_plan(&self) -> Option<Result<Vec<ActionId>, Flaw>> {
-        let Reader { description, pattern, .. } = self.reader;
+        let description = self.reader.description;
         if description.plan_in == PlanIn::Output {
-            let steps =
-                plan_file::matches(pattern?, &String::from_utf8_lossy(&self.finished.output));
-            return (!steps.is_empty()).then(|| self.reader.follow(&steps));
+            return self.reader.text(&String::from_utf8_lossy(&self.finished.output));
         }
         let paths = plan_file::candidates(&self.workspace.path, description);
-        let mut plans = paths.iter().map(|path| self.reader.file(path));
+        let mut plans = paths.iter().filter_map(|path| self.reader.file(path));
         let best = plans.next()?;
         if best.is_ok() || self.is_optimal {
             Some(best)

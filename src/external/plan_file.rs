@@ -58,14 +58,6 @@ fn unreadable(error: Error) -> Flaw {
     Flaw::Other(format!("wrote an unreadable plan: {}", error.message()))
 }
 
-/// The steps that a pattern finds in a text.
-pub fn matches(pattern: &Regex, text: &str) -> Vec<Step> {
-    pattern
-        .captures_iter(text)
-        .filter_map(|found| Step::from_words(found.get(1)?.as_str()))
-        .collect()
-}
-
 /// Reads the plans for one subproblem.
 pub struct Reader<'a> {
     pub description: &'a Description,
@@ -75,23 +67,34 @@ pub struct Reader<'a> {
 }
 
 impl Reader<'_> {
-    pub fn file(&self, path: &Path) -> Result<Vec<ActionId>, Flaw> {
-        let source = load(path)?;
-        let steps = match self.pattern {
-            Some(pattern) => Ok(matches(pattern, &source.text)),
-            None => read(&source).map_err(unreadable),
+    /// The plan that the pattern finds in a text; `None` if it finds no step.
+    pub fn text(&self, text: &str) -> Option<Result<Vec<ActionId>, Flaw>> {
+        let found = self.pattern?.captures_iter(text);
+        let steps: Vec<_> =
+            found.filter_map(|step| Step::from_words(step.get(1)?.as_str())).collect();
+        (!steps.is_empty()).then(|| self.follow(&steps))
+    }
+
+    /// The same for a file. LPG leaves one without steps when it gives up.
+    pub fn file(&self, path: &Path) -> Option<Result<Vec<ActionId>, Flaw>> {
+        let source = match load(path) {
+            Ok(source) => source,
+            Err(flaw) => return Some(Err(flaw)),
         };
-        let plan = steps.and_then(|steps| self.follow(&steps));
-        match &self.description.plan_ends_with {
+        let plan = match self.pattern {
+            Some(_) => self.text(&source.text)?,
+            None => read(&source).map_err(unreadable).and_then(|steps| self.follow(&steps)),
+        };
+        Some(match &self.description.plan_ends_with {
             Some(mark) if plan.is_err() && !is_complete(&source.text, self.description) => {
                 Err(Flaw::Other(format!("wrote half a plan: it does not end with a `{mark}` line")))
             }
             _ => plan,
-        }
+        })
     }
 
     /// The actions that the steps name, up to the first goal state and without the checking action.
-    pub fn follow(&self, steps: &[Step]) -> Result<Vec<ActionId>, Flaw> {
+    fn follow(&self, steps: &[Step]) -> Result<Vec<ActionId>, Flaw> {
         let Self { names, subproblem, .. } = *self;
         let (task, mut state) = (subproblem.product.task, subproblem.start.to_vec());
         let (mut next, mut applicable, mut plan) = (Vec::new(), Vec::new(), Vec::new());

@@ -121,8 +121,8 @@ impl External {
         if self.is_optimal {
             encoding.check_complete()?;
         }
-        if encoding.has_conditional_effects() && !self.moves_monitors() {
-            let text = "cannot search the whole task, whose monitors need conditional effects";
+        if encoding.adds_conditions(product.task) && !self.moves_monitors() {
+            let text = "cannot search the whole task, as this goal needs conditional effects";
             self.notices.give(Notice::GaveUp, || format!("the planner `{}` {text}", self.name()));
             return Ok(Answer::Unknown);
         }

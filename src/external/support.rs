@@ -3,7 +3,7 @@
 use super::description::{Description, Feature, Input};
 use super::encode::sas::MAX_SURCHARGES;
 use crate::base::error::{Error, Result};
-use crate::pddl::Cost;
+use crate::pddl::{Cost, Effect};
 use crate::task::{Action, GroundTask};
 
 /// Fast Downward's search keeps the cost of a path in 30 signed bits.
@@ -20,9 +20,12 @@ pub fn check(description: &Description, task: &GroundTask, is_optimal: bool) -> 
         ))
         .help("use an embedded planner, or `compile` the task for a FOND planner"));
     }
-    let is_conditional = task.actions.iter().any(|action| {
-        !action.conditional.is_empty()
-            || action.assignments().iter().any(|own| own.condition != true.into())
+    let is_conditional = task.model.schemas.iter().any(|schema| {
+        let is_own =
+            |effect: &&Effect| !effect.adds.iter().any(|add| task.facts.is_record(add.predicate));
+        let effects = schema.effects.iter().filter(is_own).map(|effect| &effect.condition);
+        let updates = schema.updates.iter().filter(|_| task.is_numeric()).map(|own| &own.condition);
+        effects.chain(updates).any(|condition| !condition.conjuncts().is_empty())
     });
     let features = [
         (task.is_numeric(), Feature::NumericFluents, "numeric fluents"),

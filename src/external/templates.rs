@@ -93,8 +93,13 @@ impl Templates {
         }
         let derives =
             description.derived_predicates && !description.lacks(Feature::DerivedPredicates);
-        let style =
-            Style { derives, has_metric, keeps_numbers: task.is_numeric(), is_exact: false };
+        let style = Style {
+            derives,
+            adds_conditions: !description.lacks(Feature::ConditionalEffects),
+            has_metric,
+            keeps_numbers: task.is_numeric(),
+            is_exact: false,
+        };
         let make = || pddl::Template::new(task, product.mutexes(), names, style, control);
         let files = once(&self.pddl, make)?.write(task, names, encoding, start, control);
         workspace.write(DOMAIN, &files.domain)?;

@@ -125,6 +125,7 @@ fn a_compiled_task_with_outcomes_has_a_policy_if_the_task_has() {
     for (goal, code) in [
         ("(and (eventually (at e)) (sometime-after (at b) (at d)))", 0),
         ("(and (eventually (at e)) (at-most-once (at d)))", 11),
+        ("(and (eventually (at d)) (at-most-once (at b)) (sometime-before (at e) (at c)))", 0),
     ] {
         let scratch = with_goal(&domain, goal);
         scratch.write("problem.pddl", &scratch.read("problem.pddl").replace("a b c", "a c"));
@@ -134,10 +135,12 @@ fn a_compiled_task_with_outcomes_has_a_policy_if_the_task_has() {
             let words = ["out/domain.pddl", "out/problem.pddl"];
             scratch.finish(&mut scratch.command(BINARY, &words)).expect(code, "");
         }
-        // PRP and PR2 evaluate no axioms, which is what a disjunction in the goal would become.
-        assert!(!scratch.read("out/problem.pddl").contains("(or"));
-        let domain = scratch.read("out/domain.pddl");
-        assert!(domain.contains("(oneof") && !domain.contains(":derived"), "{domain}");
+        // PRP and PR2 read neither.
+        let text = scratch.read("out/domain.pddl") + &scratch.read("out/problem.pddl");
+        assert!(
+            text.contains("(oneof") && !text.contains(":derived") && !text.contains("(or "),
+            "{text}"
+        );
     }
 }
 

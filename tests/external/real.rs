@@ -132,7 +132,7 @@ fn a_planner_without_conditional_effects_keeps_other_conjuncts_alive() {
 
 #[test]
 fn every_planner_knows_what_was_done() {
-    let goal = "--goal=F(did(go(e, d)) & O did(go(a, b)))";
+    let goal = "--goal=F(did(go(e, d)) & O did(go(a, b))) & F(at_d & did(go))";
     for planner in ["fd-lama", "fd-lama-sas", "symk", "enhsp", "lpg"] {
         let plan = Scratch::new().plan(&["--planner", planner, goal]).expect(0, "").stdout;
         assert!(plan.starts_with("(go a b)") && plan.contains("(go e d)"), "{planner}: {plan}");

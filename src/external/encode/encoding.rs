@@ -1,5 +1,6 @@
 //! What is added to a task so that a planner needs to know nothing of automata.
 
+use crate::pddl::PredicateId;
 use crate::task::{Expr, FactId, GroundTask, Literal};
 
 /// The literal becomes true if the condition holds. Two that contradict each other never both fire.
@@ -26,6 +27,8 @@ pub struct Encoding {
     pub(super) first_extra: usize,
     pub(super) extras: Vec<Extra>,
     pub(super) every_action: Addition,
+    /// If the monitors lag, each way in which the precondition of every action can fail.
+    pub(super) violations: Vec<Expr>,
     /// An action that the task does not have.
     pub(super) check: Option<Addition>,
     pub(super) goal: Expr,
@@ -60,39 +63,14 @@ impl Encoding {
         self
     }
 
-    pub fn has_conditional_effects(&self) -> bool {
-        let additions = self.check.iter().chain([&self.every_action]);
-        additions.flat_map(|own| &own.effects).any(|effect| effect.0 != Expr::True)
+    /// Whether an encoding of the whole task needs conditional effects that the domain lacks.
+    pub fn adds_conditions(&self, task: &GroundTask) -> bool {
+        !self.every_action.effects.is_empty() || records(task).next().is_some()
     }
+}
 
-    /// Moves what would be a disjunction into the conditions of effects, which is the only place
-    /// where PRP and PR2 take one. If the goal had one, a last action must then be taken.
-    pub fn with_plain_conditions(mut self) -> Self {
-        let is_plain = |expr: &Expr| expr.conjuncts().iter().all(|part| part.literal().is_some());
-        if !is_plain(&self.every_action.precondition) {
-            let failed = self.declare("goal_violated", Vec::new(), false);
-            let lives = std::mem::replace(&mut self.every_action.precondition, (!failed).into());
-            let violations = lives.conjuncts().iter().map(|part| (part.negated(), failed));
-            self.every_action.effects.extend(violations);
-            self.goal = Expr::and([self.goal, (!failed).into()]);
-        }
-        if is_plain(&self.goal) {
-            return self;
-        }
-        let finished = self.declare("finished", Vec::new(), false);
-        let (mut effects, mut goal) = (vec![(Expr::True, finished)], Vec::new());
-        for part in self.goal.clone().conjuncts() {
-            let literal = part.literal().unwrap_or_else(|| {
-                let met = self.declare("accepted", vec![format!("part{}", effects.len())], false);
-                effects.push((part.clone(), met));
-                met
-            });
-            goal.push(literal.into());
-        }
-        let running = Expr::from(!finished);
-        self.every_action.precondition =
-            Expr::and([self.every_action.precondition, running.clone()]);
-        self.check = Some(Addition { precondition: running, effects });
-        self.with_goal(Expr::and(goal))
-    }
+/// The facts that stand for a `did`.
+pub fn records(task: &GroundTask) -> impl Iterator<Item = FactId> {
+    let predicates = PredicateId::all(task.model.predicates.len());
+    predicates.filter(|&own| task.facts.is_record(own)).flat_map(|own| task.facts.of_predicate(own))
 }

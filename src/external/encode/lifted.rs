@@ -7,7 +7,7 @@ use super::{numbers, pitfalls};
 use crate::base::control::Control;
 use crate::base::error::Result;
 use crate::pddl::{
-    Arithmetic, Comparator, Comparison, Effect, Fluent, Formula, FunctionId, Quantity, Rule,
+    Arithmetic, Atom, Comparator, Comparison, Effect, Fluent, Formula, FunctionId, Quantity, Rule,
     SchemaId, Term, Update, Variable, number,
 };
 use crate::task::{GroundTask, Mutexes};
@@ -17,6 +17,9 @@ use crate::task::{GroundTask, Mutexes};
 pub struct Style {
     /// Whether derived predicates may stand for parts of conditions. If not, they are spelt out.
     pub derives: bool,
+    /// Whether effects may get conditions that the user's own do not have. If not, actions only
+    /// add the records of a `did`, and the checking action deletes them.
+    pub adds_conditions: bool,
     /// Whether the problem asks for a cheap plan, if the task has a metric.
     pub has_metric: bool,
     /// Whether functions and the metric stay as they are. If not, only whole action costs do.
@@ -211,21 +214,57 @@ impl Writer<'_> {
     }
 
     fn effect(&mut self, id: SchemaId, effect: &Effect) -> Result<Vec<String>> {
-        let mut plain: Vec<_> = effect.adds.iter().map(|atom| self.text.atom(atom)).collect();
-        let mut veiled = Vec::new();
+        let (mut plain, mut parts) = (Vec::new(), Vec::new());
+        for atom in &effect.adds {
+            if !self.style.adds_conditions && self.task.facts.is_record(atom.predicate) {
+                // Nothing reads the record of another instance.
+                let name = &self.text.names.predicates[atom.predicate];
+                return Ok(vec![signature(name, atom.terms.len())]);
+            }
+            plain.push(self.text.atom(atom));
+        }
         // An atom that is both added and deleted ends up true.
         for atom in effect.deletes.iter().filter(|atom| !effect.adds.contains(atom)) {
-            let misleads = pitfalls::may_feign_mutex(self.task, self.mutexes, id, atom);
-            let list = if misleads { &mut veiled } else { &mut plain };
-            list.push(format!("(not {})", self.text.atom(atom)));
+            let delete = format!("(not {})", self.text.atom(atom));
+            let Some(cases) = self.cases_of_delete(id, atom) else {
+                plain.push(delete);
+                continue;
+            };
+            for case in cases {
+                let delete = vec![delete.clone()];
+                parts.extend(self.when(
+                    &effect.variables,
+                    &effect.condition,
+                    Some(case),
+                    delete,
+                )?);
+            }
         }
-        let mut parts = self.when(&effect.variables, &effect.condition, None, plain)?;
-        if !veiled.is_empty() {
-            self.text.control.mark("veiled delete");
-            let veil = Some(self.veil());
-            parts.extend(self.when(&effect.variables, &effect.condition, veil, veiled)?);
-        }
+        parts.extend(self.when(&effect.variables, &effect.condition, None, plain)?);
         Ok(parts)
+    }
+
+    /// The conditions under which to write a delete that would mislead a planner as it stands.
+    fn cases_of_delete(&mut self, id: SchemaId, atom: &Atom) -> Option<Vec<String>> {
+        let (task, names) = (self.task, self.text.names);
+        if !self.style.adds_conditions {
+            return task.facts.is_record(atom.predicate).then(Vec::new);
+        }
+        let mut adds = task.model.schemas[id].effects.iter().flat_map(|effect| &effect.adds);
+        let is_recorded = task.facts.is_record(atom.predicate) && adds.any(|add| add == atom);
+        // ENHSP lets a delete win over an add, so an instance must not delete its own record.
+        if is_recorded {
+            self.text.declared.requirements.extend([":equality", ":negative-preconditions"]);
+            let differs = |(slot, &term)| {
+                format!("(not {})", names.lifted("=", &[Term::Variable(slot), term]))
+            };
+            return Some(atom.terms.iter().enumerate().map(differs).collect());
+        }
+        if !pitfalls::may_feign_mutex(task, self.mutexes, id, atom) {
+            return None;
+        }
+        self.text.control.mark("veiled delete");
+        Some(vec![self.veil()])
     }
 
     /// The translator counts on no delete that has this in its condition, and drops it later.

@@ -10,6 +10,8 @@ mod monitor;
 
 mod subproblem;
 
+mod plain;
+
 pub mod names;
 
 mod types;

@@ -19,6 +19,7 @@ pub struct State {
     moves: Vec<(Expr, usize)>,
     /// The letters that do not kill the factor.
     pub alive: Expr,
+    pub dies: Expr,
     /// The letters after which it accepts.
     pub accepts: Expr,
     is_accepting: bool,
@@ -52,6 +53,7 @@ impl Monitor {
                 } else {
                     into(&|target| factor.is_accepting(target))
                 },
+                dies: alive.negated(),
                 alive,
                 is_accepting: state.accepting,
             }
@@ -76,6 +78,7 @@ impl Monitor {
         self.states.push(State {
             moves,
             alive: Expr::True,
+            dies: Expr::False,
             accepts: accepts.into(),
             is_accepting: false,
         });

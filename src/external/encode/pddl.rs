@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::conditions::{Declared, conjunction, signature};
-use super::encoding::{Addition, Effect, Encoding};
+use super::encoding::{Addition, Effect, Encoding, records};
 use super::flatten::Flattener;
 use super::lifted::{ActionText, Lifted, Style};
 use super::names::{Names, Namespace};
@@ -101,8 +101,9 @@ impl Template {
         lifted.ground_rules.iter().for_each(|&number| writer.ground_rule(number));
         writer.define(first_derived);
 
-        let holding =
-            bits::ones(&start[..task.fact_words()]).map(FactId::new).filter(|&f| is_basic(f));
+        let cleared = Vec::from_iter(records(task).filter(|_| !style.adds_conditions));
+        let holding = bits::ones(&start[..task.fact_words()]).map(FactId::new);
+        let holding = holding.filter(|fact| is_basic(*fact) && !cleared.contains(fact));
         let extras = (encoding.first_extra..).zip(&encoding.extras);
         let extras = extras.filter(|(_, extra)| extra.initially).map(|(id, _)| FactId::new(id));
         let mut init: Vec<_> = holding.chain(extras).map(|fact| writer.atom(fact)).collect();

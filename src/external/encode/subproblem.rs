@@ -1,6 +1,6 @@
 //! The encodings of one edge and of the whole task.
 
-use super::encoding::{Addition, Encoding};
+use super::encoding::{Addition, Encoding, records};
 use super::monitor::Monitor;
 use crate::automaton::{Budget, Product, shape::Shape};
 use crate::base::bits::Word;
@@ -8,7 +8,7 @@ use crate::base::control::Control;
 use crate::base::error::{Error, Result};
 use crate::logic::Goal;
 use crate::search::Leg;
-use crate::task::{Expr, GroundTask};
+use crate::task::{Expr, GroundTask, Literal};
 
 /// The size up to which a conjunct's whole DFA is built. It grows with the formula.
 const MAX_STATES: usize = 4_096;
@@ -65,7 +65,15 @@ impl Encoding {
             if edge.goal == edge.guard { Expr::True } else { leg.source(product).alive.clone() };
         let goal = Expr::and([edge.goal.clone(), survives, alive.clone()]);
         let constraint = Expr::and([leg.constraint(product), alive, Expr::and(stays)]);
-        if constraint == Expr::True && !goal.holds(start) {
+        // Without conditional effects, an action cannot tell its own record from those to delete.
+        if !monitoring.moves {
+            effects
+                .extend(records(product.task).map(|fact| (Expr::True, Literal::new(fact, false))));
+        }
+        if constraint == Expr::True
+            && !goal.holds(start)
+            && (monitoring.moves || effects.is_empty())
+        {
             return Ok(this.with_goal(goal));
         }
         let satisfied = this.declare("constraint_satisfied", Vec::new(), true);
@@ -89,13 +97,14 @@ impl Encoding {
                 monitor.skip_first_letter();
             }
             this.is_partial |= factor.explicit().is_none();
-            let [lives, accepted] = monitor.attach(
+            let [lives, dies, accepted] = monitor.attach(
                 id,
-                [|state| &state.alive, |state| &state.accepts],
+                [|state| &state.alive, |state| &state.dies, |state| &state.accepts],
                 &mut this,
                 &mut effects,
             );
             alive.push(lives);
+            this.violations.push(dies);
             accepts.push(accepted);
         }
         this.every_action = Addition { precondition: Expr::and(alive), effects };
