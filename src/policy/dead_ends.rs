@@ -107,7 +107,7 @@ impl DeadEnds {
         let dying = product.factor_ids().find(dies);
         // Without a dying factor a number has overflowed, and the product refuses all proofs.
         let mut region = Region::around(product.task, witness);
-        region.automata.extend(dying.map(|id| (id, Allowed::Among(0))));
+        region.automata.extend(dying.map(|id| (id, Allowed::Among([].into()))));
         Some(Doom { region, is_fatal: true, is_general: dying.is_some() })
     }
 

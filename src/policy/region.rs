@@ -1,11 +1,16 @@
 //! Sets of product states that agree with a witness on some facts, numbers and automata.
 
+use std::rc::Rc;
+
 use crate::automaton::{FactorId, PartialState, Product, StateId};
 use crate::base::bits::{self, Word};
 use crate::base::deep;
 use crate::task::numeric::VariableId;
 use crate::task::numeric::value::Value;
 use crate::task::{Expr, FactId, GroundTask, Literal};
+
+/// Regressing a set takes a condition for each state, so larger factors get single states.
+const MAX_SET_STATES: usize = 1_024;
 
 /// What becomes of a step that kills a factor.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -18,10 +23,10 @@ pub enum Death {
 
 /// The states that a factor may be in. A set lets a node serve the states in which luck has
 /// brought a conjunct further than planned.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub enum Allowed {
     /// A bit for each state, of a factor that has few.
-    Among(Word),
+    Among(Rc<[Word]>),
     Only(StateId),
 }
 
@@ -36,22 +41,25 @@ impl Allowed {
         test: impl Fn(StateId) -> bool,
     ) -> Option<Self> {
         let Some(count) = Self::width(product, factor) else { return Some(Self::Only(current)) };
-        let passed = StateId::all(count).filter(|&state| test(state));
-        let set = passed.fold(0, |set: Word, state| set | 1 << state.index());
+        let (mut set, mut passed) = ([0; MAX_SET_STATES / 64], 0);
+        for state in StateId::all(count).filter(|&state| test(state)) {
+            bits::set(&mut set, state.index());
+            passed += 1;
+        }
         let mut states = product.factors[factor].explicit().into_iter().flatten();
         let must_survive = death == Death::Misses && states.any(|own| own.alive != Expr::True);
-        (must_survive || set.count_ones() as usize != count).then_some(Self::Among(set))
+        (must_survive || passed < count).then(|| Self::Among(set[..bits::words_for(count)].into()))
     }
 
     /// The number of a factor's states, if it has few.
     pub fn width(product: &Product<'_>, factor: FactorId) -> Option<usize> {
-        product.factors[factor].explicit().map(<[_]>::len).filter(|&count| count <= 64)
+        product.factors[factor].explicit().map(<[_]>::len).filter(|&count| count <= MAX_SET_STATES)
     }
 
-    pub fn contains(self, state: StateId) -> bool {
+    pub fn contains(&self, state: StateId) -> bool {
         match self {
-            Self::Among(set) => state.index() < 64 && set >> state.index() & 1 == 1,
-            Self::Only(only) => only == state,
+            Self::Among(set) => state.index() < 64 * set.len() && bits::get(set, state.index()),
+            Self::Only(only) => *only == state,
         }
     }
 }
@@ -88,7 +96,7 @@ impl Region {
     pub fn contains(&self, product: &Product<'_>, state: &[Word]) -> bool {
         let mut words = self.mask.iter().zip(&self.witness).zip(state);
         words.all(|((mask, own), other)| (own ^ other) & mask == 0)
-            && self.automata.iter().all(|&(id, set)| set.contains(product.factor_state(state, id)))
+            && self.automata.iter().all(|(id, set)| set.contains(product.factor_state(state, *id)))
     }
 
     pub fn fixes(&self, fact: FactId) -> bool {
@@ -121,17 +129,21 @@ impl Region {
             changed |= more & !*own != 0;
             *own |= more;
         }
-        for &(factor, allowed) in &other.automata {
-            match self.automata.binary_search_by_key(&factor, |own| own.0) {
+        for (factor, allowed) in &other.automata {
+            match self.automata.binary_search_by_key(factor, |own| own.0) {
+                Ok(at) if self.automata[at].1 == *allowed => {}
                 Ok(at) => {
-                    let both = match (self.automata[at].1, allowed) {
-                        (Allowed::Among(own), Allowed::Among(more)) => Allowed::Among(own & more),
-                        (only @ Allowed::Only(_), _) | (_, only) => only,
+                    let both = match (&self.automata[at].1, allowed) {
+                        (Allowed::Among(own), Allowed::Among(more)) => {
+                            Allowed::Among(own.iter().zip(&**more).map(|(a, b)| a & b).collect())
+                        }
+                        (only @ Allowed::Only(_), _) | (_, only) => only.clone(),
                     };
-                    changed |= std::mem::replace(&mut self.automata[at].1, both) != both;
+                    changed |= self.automata[at].1 != both;
+                    self.automata[at].1 = both;
                 }
                 Err(at) => {
-                    self.automata.insert(at, (factor, allowed));
+                    self.automata.insert(at, (*factor, allowed.clone()));
                     changed = true;
                 }
             }

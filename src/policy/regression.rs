@@ -87,11 +87,11 @@ impl<'t> Regression<'t> {
             match (factor.explicit(), Allowed::width(product, id)) {
                 (None, _) => factor.facts.iter().for_each(|&fact| self.fix(after, fact)),
                 (Some(states), None) => {
-                    self.justify(after, &entry(states, current, allowed, death), true);
+                    self.justify(after, &entry(states, current, &allowed, death), true);
                 }
                 (Some(states), Some(count)) => {
-                    let of = |from| entry(states, from, allowed, death);
-                    let all = self.entries.entry((id, allowed, death));
+                    let of = |from| entry(states, from, &allowed, death);
+                    let all = self.entries.entry((id, allowed.clone(), death));
                     let all = all.or_insert_with(|| StateId::all(count).map(of).collect()).clone();
                     self.justify(after, &all[current], true);
                     entries = Some(all);
@@ -142,7 +142,7 @@ impl<'t> Regression<'t> {
 }
 
 /// The letters that lead from `from` into `allowed`.
-fn entry(states: &[FactorState], from: StateId, allowed: Allowed, death: Death) -> Expr {
+fn entry(states: &[FactorState], from: StateId, allowed: &Allowed, death: Death) -> Expr {
     let FactorState { stay, edges, alive, .. } = &states[from];
     let moves = edges.iter().map(|edge| (edge.target, &edge.guard)).chain([(from, stay)]);
     let astray = moves.filter(|&(to, _)| !allowed.contains(to)).map(|(_, guard)| guard.negated());

@@ -6,7 +6,7 @@ use tide_orchestrate::{Options, Task, Validity};
 use crate::{TYRES, assert_has, policy, task, verdicts};
 
 /// A road of `length` places with spares, and a short cut from each to the next but one that has none.
-fn long_road(length: usize) -> Task {
+fn road(domain: &str, length: usize) -> Task {
     let objects: String = (0..=length).map(|at| format!(" p{at} cut{at}")).collect();
     let stretch = |at: usize| {
         let (next, far) = (at + 1, length.min(at + 3));
@@ -17,19 +17,27 @@ fn long_road(length: usize) -> Task {
         "(define (problem p) (:domain tyres) (:objects{objects} - place)
          (:init (at p0) {init}) (:goal (at p{length})))"
     );
-    Task::parse(TYRES[0], &problem).unwrap()
+    Task::parse(domain, &problem).unwrap()
 }
 
 #[test]
 fn used_spares_do_not_multiply_the_nodes() {
-    let task = long_road(120);
+    let task = road(TYRES[0], 120);
     assert_eq!(policy(&task).node_count(), 2 * 120);
     assert_eq!(verdicts(&task), [true, false]);
 }
 
 #[test]
+fn a_deadline_that_can_be_kept_does_not_multiply_the_nodes() {
+    let sure = TYRES[0].replace("(not (spare ?p))) (and))", "(not (spare ?p))))");
+    let task = road(&sure, 40);
+    let goal = task.goal("F[0,90] at(p40)").unwrap();
+    assert_eq!(task.solve(&goal, &Options::new()).unwrap().policy.unwrap().node_count(), 2 * 40);
+}
+
+#[test]
 fn a_fault_deep_in_a_large_policy_is_shown() {
-    let task = long_road(120);
+    let task = road(TYRES[0], 120);
     let mut stored: Value = serde_json::from_str(&policy(&task).to_json()).unwrap();
     stored["nodes"][90]["next"].as_array_mut().unwrap().remove(0);
     let validity = task.validate(&task.problem_goal().unwrap(), &stored.to_string()).unwrap();
