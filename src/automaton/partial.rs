@@ -16,6 +16,8 @@ const MAX_RELAXED_LITERALS: usize = 128;
 pub struct PartialState {
     pub literals: Vec<Literal>,
     pub automata: Vec<(FactorId, StateId)>,
+    /// The states that explicit factors are not in.
+    pub excluded: Vec<(FactorId, StateId)>,
     /// As states store them, so 0/0 stands for a variable that has no value.
     pub values: Vec<(VariableId, Value)>,
 }
@@ -25,6 +27,8 @@ pub struct PartialState {
 pub struct Pattern {
     /// A word's position, the bits of it that matter, and their values.
     words: Vec<(usize, Word, Word)>,
+    /// The same, for values that the bits must not have.
+    exceptions: Vec<(usize, Word, Word)>,
 }
 
 impl Pattern {
@@ -35,9 +39,14 @@ impl Pattern {
         }
     }
 
+    pub fn exclude(&mut self, position: usize, mask: Word, value: Word) {
+        self.exceptions.push((position, mask, value));
+    }
+
     #[inline]
     pub fn matches(&self, state: &[Word]) -> bool {
-        self.words.iter().all(|&(position, mask, value)| state[position] & mask == value)
+        let has = |&(position, mask, value): &(usize, Word, Word)| state[position] & mask == value;
+        self.words.iter().all(has) && !self.exceptions.iter().any(has)
     }
 }
 

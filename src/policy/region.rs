@@ -171,6 +171,7 @@ impl Region {
         PartialState {
             literals: self.literals(task).collect(),
             automata: self.automata.iter().map(state).collect(),
+            excluded: Vec::new(),
             values: variables.filter(|&own| self.fixes_variable(task, own)).map(value).collect(),
         }
     }
