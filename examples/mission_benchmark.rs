@@ -49,7 +49,15 @@ fn cells(step: &str) -> (&str, &str) {
 
 fn main() -> Result<(), Error> {
     let mut numbers = std::env::args().skip(1).map(|word| word.parse().expect("a number"));
-    let (side, steps) = (numbers.next().unwrap_or(100).max(12), numbers.next().unwrap_or(100_000));
+    measure(numbers.next().unwrap_or(100).max(12), numbers.next().unwrap_or(100_000))
+}
+
+#[test]
+fn runs_on_a_small_grid() {
+    measure(12, 100).unwrap();
+}
+
+fn measure(side: usize, steps: usize) -> Result<(), Error> {
     let task = Task::parse(DOMAIN, &problem(side))?;
     let mut mission = task.mission(&task.problem_goal()?, &Options::new())?;
 

@@ -251,18 +251,24 @@ pub struct Outcome {
     pub policy: Option<Policy>,
     /// What the run took.
     pub stats: Stats,
-    /// For an unsolvable task, the conjunct to blame, where that is known without further work.
+    /// For an unsolvable task, what the proof rests on.
     pub(crate) blame: Option<Error>,
     pub(crate) failed: Vec<FailedTrace>,
     /// The positions of the conjuncts that the proof rests on, if they are known.
     pub(crate) suspects: Vec<usize>,
+    /// Why an unsolvable goal may not mean what its author meant.
+    pub(crate) hint: Option<Error>,
     pub(crate) is_reused: bool,
 }
 
 impl Outcome {
     /// Why there is no plan, where the proof tells.
     pub fn reason(&self) -> Option<&str> {
-        self.blame.as_ref().map(Error::message)
+        self.why().map(Error::message)
+    }
+
+    pub(crate) fn why(&self) -> Option<&Error> {
+        self.hint.as_ref().or(self.blame.as_ref())
     }
 
     /// Whether a [`Mission`](crate::Mission) has answered with the rest of its last answer.

@@ -26,7 +26,7 @@ const REPORT_TIME: [Duration; 2] = [Duration::from_secs(1), Duration::from_secs(
 pub struct InsightArgs {
     /// If the task is unsolvable, name a minimal set of conjuncts that cannot hold together
     #[arg(long)]
-    explain: bool,
+    pub explain: bool,
 
     /// Write a page that shows the automaton, the plan and the search, whatever the outcome
     #[arg(long, value_name = "FILE.html")]

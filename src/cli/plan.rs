@@ -88,7 +88,7 @@ fn solve(args: &PlanArgs, mut options: Options, results: &mut Results) -> Result
         write_whole(path, &text)?;
     }
     if !voice.quiet {
-        results.summarize(&run, started.elapsed());
+        results.summarize(&run, started.elapsed(), args.insight.explain);
     }
     insight::conclude(&args.insight, voice, &run, results)?;
     // Freeing a large task takes longer than leaving it to the system.

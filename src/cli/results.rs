@@ -41,8 +41,8 @@ impl Results {
     }
 
     /// Tells the outcome on standard error.
-    pub fn summarize(&self, run: &Run<'_>, elapsed: Duration) {
-        let Outcome { plan, policy, status, blame, .. } = &self.outcome;
+    pub fn summarize(&self, run: &Run<'_>, elapsed: Duration, is_explained: bool) {
+        let Outcome { plan, policy, status, blame, suspects, hint, .. } = &self.outcome;
         let answer = answer_name(run);
         let what = match (plan, policy, status) {
             (Some(plan), ..) => solved(plan, run.options.settings.quality == Quality::Anytime),
@@ -64,8 +64,13 @@ impl Results {
         if violated.len() > MAX_GIVEN_UP {
             output::say(&format!("and {} more; `--json` has all", violated.len() - MAX_GIVEN_UP));
         }
-        blame.iter().for_each(output::note);
-        if *status == Status::Unsolvable && could_soften(run) {
+        // An explanation names the conjuncts better than the proof does.
+        blame
+            .iter()
+            .filter(|_| !is_explained || suspects.is_empty())
+            .chain(hint)
+            .for_each(output::note);
+        if *status == Status::Unsolvable && !is_explained && could_soften(run) {
             output::say("`--soft-goal` plans for as much of the goal as can be met");
         }
     }

@@ -161,8 +161,7 @@ impl<'a> Report<'a> {
     fn reason(&self) -> String {
         let explained =
             self.explanation.map(|found| explanation::text(found, &self.run.task.model));
-        let Some(text) = explained.or_else(|| self.outcome.blame.as_ref().map(Error::to_string))
-        else {
+        let Some(text) = explained.or_else(|| self.outcome.why().map(Error::to_string)) else {
             return String::new();
         };
         let text = escaped(&text);

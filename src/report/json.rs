@@ -19,7 +19,7 @@ pub fn result(
     error: Option<&Error>,
     warnings: &[Error],
 ) -> Value {
-    let Outcome { status, plan, stats, blame, .. } = outcome;
+    let Outcome { status, plan, stats, .. } = outcome;
     let status = match status {
         _ if error.is_some() => "error",
         Status::Solved => "solved",
@@ -64,7 +64,7 @@ pub fn result(
                 "validate": stats.validate_time.as_secs_f64(),
             },
         },
-        "reason": blame.as_ref().map(diagnostic),
+        "reason": outcome.why().map(diagnostic),
         "warnings": warnings.iter().map(diagnostic).collect::<Vec<_>>(),
         "error": error.map(failure),
     })

@@ -26,7 +26,7 @@ onload = () => {
   const box = (element) => element.getBoundingClientRect();
   const meet = (a, b) => a.left < b.right - 1 && b.left < a.right - 1
     && a.top < b.bottom - 1 && b.top < a.bottom - 1;
-  const labels = all("svg.dfa").map((svg) => [box(svg), [...svg.querySelectorAll("text")].map(box)]);
+  const labels = all(".dfa").map((svg) => [box(svg), [...svg.querySelectorAll("text")].map(box)]);
   const ticks = all(".axis b").map((tick) => {
     const range = page.createRange();
     range.selectNodeContents(tick);

@@ -120,7 +120,7 @@ fn each_outcome_has_its_exit_code_and_status() {
         (&hard, &["--memory-limit", "1"], 22, "out-of-memory"),
         (&hard, &["--time-limit", "50ms"], 23, "timeout"),
         (&courier, &["--goal", "F here_mars"], 31, "error"),
-        (&courier, &["--goal", "F O here_lab"], 34, "error"),
+        (&courier, &["--goal", "(within 100001 (here lab))"], 34, "error"),
     ];
     for (folder, flags, code, status) in cases {
         let (found, result) = folder.json(&[flags, &["--plan-file", "plan"]].concat());

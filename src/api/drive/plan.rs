@@ -13,7 +13,7 @@ use crate::tide::{Core, Found, Quality, Record, Verdict, solve_in_focus};
 pub fn solve(stage: Stage<'_>, record: &mut Record, outcome: &mut Outcome) -> Result<Status> {
     let status = search(stage, record, outcome)?;
     if status == Status::Unsolvable {
-        outcome.blame = forever::hint(stage).or(outcome.blame.take());
+        outcome.hint = forever::hint(stage);
     }
     Ok(status)
 }
