@@ -122,6 +122,8 @@ impl Task {
             }
         }
         control.mark("grounded again");
+        // Its memory is needed for the new one.
+        cache()[1] = None;
         let model = Model { init: start.clone(), ..Model::clone(&self.model) };
         let own = Arc::new(GroundTask::ground(Arc::new(model), extras, control)?);
         cache()[1] = Some(own.clone());
