@@ -13,6 +13,7 @@ pub mod number;
 mod operator;
 mod problem;
 mod quantity;
+mod scan;
 pub mod sexpr;
 mod snapshot;
 mod strata;
