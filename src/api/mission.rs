@@ -33,7 +33,8 @@ pub enum Verdict {
 /// Follows a goal as steps are taken and observations come in, and plans on from where it stands:
 /// what is done is not done again, and what is owed stays owed.
 ///
-/// A call that fails leaves the mission as it was. The limits of its options apply to each call of
+/// A call that fails leaves the mission as it was, unless the goal's automaton has outgrown its
+/// limit: then all later calls fail too. The limits of its options apply to each call of
 /// [`plan`](Self::plan).
 #[derive(Clone)]
 pub struct Mission {
@@ -43,6 +44,8 @@ pub struct Mission {
     watch: Watch,
     /// The last answer, and how far it has been followed.
     guide: Option<Guide>,
+    /// Why the automata could not follow the history. Nothing can be said of the goal after that.
+    breakdown: Option<Error>,
 }
 
 impl Task {
@@ -74,7 +77,7 @@ impl Mission {
             history.chronicle(),
             control,
         )?;
-        Ok(Self { goal, options, history, watch, guide: None })
+        Ok(Self { goal, options, history, watch, guide: None, breakdown: None })
     }
 
     /// Records that an action, written `(name object …)`, has been done.
@@ -125,6 +128,7 @@ impl Mission {
     }
 
     fn enter(&mut self, entry: &Entry) -> Result<Verdict> {
+        self.check_intact()?;
         // A limit must not stop this halfway, and its work is small.
         let (control, history) = (&Control::default(), &mut self.history);
         match entry {
@@ -144,14 +148,20 @@ impl Mission {
                 self.guide.iter_mut().try_for_each(follow)?;
             }
         }
-        self.watch.update(&self.goal.task.model, history.chronicle(), control)?;
-        Ok(self.verdict())
+        self.breakdown =
+            self.watch.update(&self.goal.task.model, history.chronicle(), control).err();
+        self.check_intact().map(|()| self.verdict())
+    }
+
+    fn check_intact(&self) -> Result<()> {
+        self.breakdown.clone().map_or(Ok(()), Err)
     }
 
     /// Where the mission stands. It is pending while the last step's outcome is not known.
     pub fn verdict(&self) -> Verdict {
         let is_open = !self.awaited().is_empty() && !self.watch.was_lost_before();
         match self.watch.standing() {
+            _ if self.breakdown.is_some() => Verdict::Pending,
             Standing::Violated(_) if !is_open => Verdict::Violated,
             Standing::Satisfied if !is_open => Verdict::Satisfied,
             _ => Verdict::Pending,
@@ -195,8 +205,9 @@ impl Mission {
     /// Plans the rest. Where the rest of the last answer still works, it is that rest; otherwise
     /// the last plan is repaired if that is quick.
     pub fn plan(&mut self) -> Result<Outcome> {
+        self.check_intact()?;
         self.history.check_known()?;
-        let Self { goal: Goal { task, goal, .. }, options, history, watch, guide } = self;
+        let Self { goal: Goal { task, goal, .. }, options, history, watch, guide, .. } = self;
         let (control, mut outcome) =
             (&Control::start(options.supervision.clone()), Outcome::default());
         let rest =

@@ -120,8 +120,8 @@ impl Chronicle {
         relation.flips.iter_mut().for_each(|flips| _ = set_flips(flips, now, false));
     }
 
-    pub fn set_value(&mut self, fluent: &GroundFluent, value: Option<Number>) {
-        let (now, before) = (self.now() as u32, self.values.replace(fluent.0, &fluent.1, value));
+    pub fn set_value(&mut self, fluent: &GroundFluent, value: Number) {
+        let (now, before) = (self.now() as u32, self.values.set(fluent.0, fluent.1.clone(), value));
         if now > 0 {
             let changes = self.earlier.entry(fluent.clone()).or_default();
             changes.extend(changes.last().is_none_or(|last| last.0 < now).then_some((now, before)));

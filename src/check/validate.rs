@@ -11,7 +11,7 @@ use crate::base::error::{Error, Result};
 use crate::base::limits::READINGS;
 use crate::logic::evaluate::satisfies;
 use crate::logic::{Goal, Reading};
-use crate::pddl::{Cost, Model, Number, Snapshot};
+use crate::pddl::{Model, Number, Snapshot};
 
 /// Once one reading of a plan is valid, a better one is looked for among this many.
 const COMPARED_READINGS: usize = 256;
@@ -19,7 +19,6 @@ const COMPARED_READINGS: usize = 256;
 /// A plan carried out as far as it goes.
 pub struct Execution<'a> {
     pub world: World<'a>,
-    pub cost: Cost,
     pub fault: Option<Fault>,
 }
 
@@ -33,7 +32,7 @@ pub fn validate<'a>(
 ) -> Result<Execution<'a>> {
     let mut world = World::new(model, init, control)?;
     let fault = world.execute(goal, plan)?;
-    Ok(Execution { cost: world.cost_since(0), world, fault })
+    Ok(Execution { world, fault })
 }
 
 /// A step that can be read in several ways.

@@ -8,7 +8,7 @@ use crate::base::control::Control;
 use crate::base::error::Result;
 use crate::logic::evaluate::{Timeline, Trace};
 use crate::pddl::{
-    Binding, FunctionId, GroundAtom, Leaf, Model, Number, ObjectId, PredicateId, Snapshot, Values,
+    Binding, FunctionId, GroundAtom, Leaf, Model, Number, ObjectId, Snapshot, Values,
 };
 
 /// The current state, and the execution that led to it.
@@ -70,39 +70,13 @@ impl<'a> World<'a> {
         let mut atoms = self.chronicle.atoms(|predicate| self.model.predicates[predicate].fluent);
         atoms.sort_unstable();
         let mut values = Values::default();
-        for function in self.changeable_functions() {
+        let functions = &self.model.functions;
+        for function in FunctionId::all(functions.len()).filter(|&id| functions[id].fluent) {
             for (arguments, value) in self.values().of_function(function) {
                 values.set(function, arguments.to_vec(), value.clone());
             }
         }
         Snapshot { atoms, values }
-    }
-
-    fn changeable_functions(&self) -> impl Iterator<Item = FunctionId> + use<'a> {
-        let functions = &self.model.functions;
-        FunctionId::all(functions.len()).filter(|&id| functions[id].fluent)
-    }
-
-    /// Forgets all steps, and starts anew in `state`. What no action changes stays as it is, so
-    /// `state` may leave it out, as [`changeable`](Self::changeable) does.
-    pub fn restart(&mut self, state: &Snapshot) -> Result<()> {
-        self.chronicle.rewind(0);
-        let is_fluent = |predicate: &PredicateId| self.model.predicates[*predicate].fluent;
-        for predicate in PredicateId::all(self.model.predicates.len()).filter(is_fluent) {
-            self.chronicle.clear(predicate);
-        }
-        for atom in state.atoms.iter().filter(|atom| is_fluent(&atom.predicate)) {
-            self.chronicle.set(atom, true);
-        }
-        for function in self.changeable_functions() {
-            let old = self.values().of_function(function).map(|(own, _)| (own.to_vec(), None));
-            let new = state.values.of_function(function);
-            let new = new.map(|(own, value)| (own.to_vec(), Some(value.clone())));
-            for (arguments, value) in old.chain(new).collect::<Vec<_>>() {
-                self.chronicle.set_value(&(function, arguments), value);
-            }
-        }
-        self.derive()
     }
 
     /// Moves on to the next state.
@@ -116,7 +90,7 @@ impl<'a> World<'a> {
     pub fn correct(&mut self, change: &Change) -> Result<()> {
         change.atoms.iter().for_each(|(atom, value)| _ = self.chronicle.set(atom, *value));
         for (fluent, value) in &change.values {
-            self.chronicle.set_value(fluent, Some(value.clone()));
+            self.chronicle.set_value(fluent, value.clone());
         }
         self.derive()
     }

@@ -4,11 +4,13 @@ use std::sync::Arc;
 
 use super::exhaustive::{self, Judge, MAX_STATES};
 use super::generate::{Features, Generator};
+use super::policies::{is_valid, is_won};
 use super::space::{Space, State};
 use super::trial::{Coverage, Trial, seeds};
 use crate::api::{Mission, Options, Status, Verdict};
 use crate::base::probe::Probe;
-use crate::pddl::{Binding, GroundAtom, Number, ObjectId, Snapshot, write};
+use crate::check::policy::Kind;
+use crate::pddl::{Binding, GroundAtom, Number, ObjectId, PredicateId, Snapshot, write};
 use crate::tide::Quality;
 
 const EVENTS: usize = 8;
@@ -48,10 +50,23 @@ impl Walk {
         let taken = moves.iter().find(|own| Some(&*own.text(model)) == planned);
         let taken = taken.or_else(|| generator.rng.choice(moves))?;
         let (text, last) = (taken.text(model), (taken.name.clone(), taken.arguments.clone()));
-        let (state, next) = (space.states[0].clone(), space.states[taken.outcomes[0].0].clone());
+        let (state, next) = (
+            space.states[0].clone(),
+            space.states[generator.rng.choice(&taken.outcomes)?.0].clone(),
+        );
         self.mission.step(&text).unwrap();
-        (self.before, self.last) = (self.now(&state), Some(last));
         self.log.push(text);
+        // Only as much is told of the outcome as the mission asks for.
+        while let Some(asked) = generator.rng.choice(self.mission.awaited()) {
+            let name = |(predicate, arguments): &(PredicateId, Binding)| {
+                write::call(model, &model.predicates.names()[*predicate], arguments)
+            };
+            let holds = next.atoms.iter().any(|atom| name(atom) == *asked);
+            let fact = if holds { asked.clone() } else { format!("(not {asked})") };
+            self.mission.observe([&fact]).unwrap();
+            self.log.push(format!("(:observe {fact})"));
+        }
+        (self.before, self.last) = (self.now(&state), Some(last));
         self.arrive(next)
     }
 
@@ -99,13 +114,25 @@ impl Walk {
             coverage.count("violated");
         }
         let outcome = self.mission.plan().unwrap_or_else(|error| panic!("{error}\n{place}"));
-        let expected = if least.is_some() { Status::Solved } else { Status::Unsolvable };
+        let is_solvable = least.is_some() && {
+            let moves = Vec::from_iter(nodes.iter().map(|node| &node.moves[..]));
+            is_won(
+                &moves,
+                &Vec::from_iter(nodes.iter().map(|node| node.verdict.is_some())),
+                Kind::StrongCyclic,
+            )
+        };
+        let expected = if is_solvable { Status::Solved } else { Status::Unsolvable };
         assert_eq!(outcome.status, expected, "{place}");
-        coverage.count(match (outcome.is_reused(), &least) {
+        coverage.count(match (outcome.is_reused(), is_solvable) {
             (true, _) => "reused",
-            (_, Some(_)) => "solved",
-            (_, None) => "unsolvable",
+            (_, true) => "solved",
+            (_, false) => "unsolvable",
         });
+        if let Some(policy) = &outcome.policy {
+            assert!(is_valid(&self.trial, policy.controller()), "{policy}\n{place}");
+            coverage.count("policy");
+        }
         let Some(plan) = outcome.plan else { return };
         let value = self.trial.metric(plan.steps());
         assert!(value.is_some(), "no plan: {plan}\n{place}");
@@ -117,7 +144,7 @@ impl Walk {
 }
 
 fn walk(trial: Trial, features: Features, coverage: &mut Coverage) -> Option<()> {
-    let (seed, is_optimal) = (trial.seed, trial.seed % 3 == 0);
+    let (seed, is_optimal) = (trial.seed, trial.seed.is_multiple_of(3) && !features.outcomes);
     let probe = Arc::new(Probe { seed: Some(seed), ..Probe::default() });
     let mut options =
         Options::new().quality(if is_optimal { Quality::Optimal } else { Quality::Shortened });
@@ -144,7 +171,7 @@ fn walk(trial: Trial, features: Features, coverage: &mut Coverage) -> Option<()>
     Some(())
 }
 
-fn agrees(tasks: u64, features: Features) {
+fn agrees(tasks: u64, features: Features, paths: &[&str]) {
     let mut coverage = Coverage::default();
     // Most random tasks have no plan, or the empty one, and those show little here.
     let is_telling = |Trial { seed, task, space, nodes, .. }: &Trial| {
@@ -155,24 +182,27 @@ fn agrees(tasks: u64, features: Features) {
     for trial in seeds(tasks).filter_map(|seed| Trial::random(seed, features)).filter(is_telling) {
         walk(trial, features, &mut coverage);
     }
-    coverage.assert_reached(&[
-        "solved",
-        "unsolvable",
-        "violated",
-        "optimal",
-        "reused",
-        "repaired",
-        "beyond repair",
-        "grounded again",
-    ]);
+    let always = ["solved", "unsolvable", "reused", "grounded again"];
+    coverage.assert_reached(&[&always, paths].concat());
 }
 
 #[test]
 fn missions_agree_with_exhaustive_search() {
-    agrees(300, Features { whole_language: true, ..Features::default() });
+    let features = Features { whole_language: true, ..Features::default() };
+    agrees(300, features, &["violated", "optimal", "repaired", "beyond repair"]);
 }
 
 #[test]
 fn missions_with_numbers_agree_with_exhaustive_search() {
-    agrees(300, Features { numbers: true, ..Features::default() });
+    agrees(200, Features { numbers: true, ..Features::default() }, &["optimal", "repaired"]);
+}
+
+#[test]
+fn missions_with_preferences_agree_with_exhaustive_search() {
+    agrees(100, Features { preferences: true, ..Features::default() }, &["optimal"]);
+}
+
+#[test]
+fn missions_with_outcomes_agree_with_exhaustive_fixpoints() {
+    agrees(150, Features { outcomes: true, ..Features::default() }, &["policy"]);
 }

@@ -24,7 +24,6 @@ pub mod write;
 use std::sync::Arc;
 
 pub use condition::{CONNECTIVES, Dialect, Scope};
-pub use effect::UPDATES;
 pub use formula::{Did, Formula, Node};
 pub use model::*;
 pub use operator::Operator;

@@ -64,6 +64,9 @@ pub enum Entry {
     Observation(Change),
 }
 
+/// Each with its place.
+pub type Entries = Vec<(Entry, Span)>;
+
 /// Reads steps with optional numbers, durations and comments, and nothing else.
 pub fn read(source: &Arc<Source>) -> Result<Vec<Step>> {
     let items = if is_json(source) {
@@ -88,10 +91,7 @@ pub fn read_plan(model: &Model, source: &Arc<Source>) -> Result<PlanFile> {
 }
 
 /// Reads a plan file that may also hold observations. The second result is a warning.
-pub fn read_history(
-    model: &Model,
-    source: &Arc<Source>,
-) -> Result<(Vec<(Entry, Span)>, Option<Error>)> {
+pub fn read_history(model: &Model, source: &Arc<Source>) -> Result<(Entries, Option<Error>)> {
     if is_json(source) {
         let steps = stored(source)?.steps.into_iter();
         return Ok((steps.map(|step| (Entry::Step(step), Span::default())).collect(), None));
@@ -101,11 +101,11 @@ pub fn read_history(
 }
 
 /// Reads steps and observations among which there is no prose.
-pub fn read_entries(model: &Model, source: &Arc<Source>) -> Result<Vec<(Entry, Span)>> {
+pub fn read_entries(model: &Model, source: &Arc<Source>) -> Result<Entries> {
     entries_of(model, source, &source.text)
 }
 
-fn entries_of(model: &Model, source: &Arc<Source>, text: &str) -> Result<Vec<(Entry, Span)>> {
+fn entries_of(model: &Model, source: &Arc<Source>, text: &str) -> Result<Entries> {
     let mut found = Vec::new();
     for (item, span) in entries::read(source, text)? {
         match item {
