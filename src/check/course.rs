@@ -11,7 +11,7 @@ use crate::pddl::{Model, write};
 /// What is known about the last step. The world itself is in the state that fits that best.
 #[derive(Clone, Default)]
 pub struct Course {
-    /// What the step can have led to, if there are several possibilities.
+    /// What the step can have led to, as long as that is open.
     outcomes: Vec<Transition>,
     /// All that has been observed since.
     seen: Change,
@@ -26,7 +26,7 @@ impl Course {
         &self.awaited
     }
 
-    /// Whether the last step has several outcomes, and one agrees with all that was observed.
+    /// Whether the last observation spoke of an outcome that was open, and one fits all that was seen.
     pub fn is_outcome(&self) -> bool {
         self.is_outcome
     }
@@ -57,10 +57,11 @@ impl Course {
         self.settle(world).map(|()| None)
     }
 
-    /// Corrects the current state. After a step with several outcomes, that is the outcome which
+    /// Corrects the current state. While the last step's outcome is open, that is the outcome which
     /// contradicts the observations least.
     pub fn observe(&mut self, world: &mut World<'_>, seen: &Change) -> Result<()> {
         if self.outcomes.is_empty() {
+            self.is_outcome = false;
             return world.correct(seen);
         }
         self.seen = Change {
@@ -90,6 +91,9 @@ impl Course {
         self.is_outcome = least == Some(0);
         self.awaited = unsettled(world.model, &fitting, &self.seen);
         world.take(fitting[0])?;
+        if self.awaited.is_empty() {
+            self.outcomes.clear();
+        }
         world.correct(&self.seen)
     }
 }

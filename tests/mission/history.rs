@@ -82,3 +82,10 @@ fn validate_judges_history_and_plan_together() {
     assert_eq!(code, 1);
     assert_has(verdict, "is lost at step 3 (walk lab pit)");
 }
+
+#[test]
+fn an_outcome_that_is_known_stays_known() {
+    let history = "(drive base ridge) (slide ridge crater) (:observe (at crater)) (:observe (not (at crater)) (at base))";
+    let (code, lines, _) = after(history, &[SLIPPERY[0], SLIPPERY[1], "--goal", "!at_ridge"]);
+    assert_eq!((code, lines), (0, vec!["0: stop".into()]));
+}
