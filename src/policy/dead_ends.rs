@@ -180,7 +180,7 @@ impl DeadEnds {
             {
                 control.mark("dead end spread");
                 let states =
-                    PartialState { literals, automata: dead.automata.clone(), values: Vec::new() };
+                    PartialState { literals, ..dead.clone() };
                 self.forbid(core, id, states);
             }
         }
