@@ -24,7 +24,13 @@ mod flatten;
 
 mod conditions;
 
+mod style;
+
+mod actions;
+
 mod lifted;
+
+mod additions;
 
 pub mod pddl;
 
@@ -35,5 +41,5 @@ mod sas_blocks;
 pub mod sas;
 
 pub use encoding::Encoding;
-pub use lifted::Style;
+pub use style::Style;
 pub use subproblem::Monitoring;
