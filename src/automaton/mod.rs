@@ -42,7 +42,7 @@ pub use exact::Translator;
 pub use explicit::{Explicit, Size};
 pub use factor::{Edge, Factor, FactorId, FactorState, StateId, completions};
 pub use monitor::{Monitor, Standing};
-pub use partial::{PartialState, Pattern, Restrictions};
+pub use partial::PartialState;
 pub use product::Product;
 pub use progression::Debt;
 pub use relevance::promising_actions;

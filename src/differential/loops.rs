@@ -150,7 +150,7 @@ impl<'a> Judge<'a> {
 
     /// The space tells apart states that differ in a tally, which nothing reads.
     fn comes_back(&self, one: usize, other: usize) -> bool {
-        let (Trial { task, goal, space, .. }, model) = (self.trial, &self.trial.task.model);
+        let (Trial { goal, space, .. }, model) = (self.trial, &self.trial.task.model);
         let tallies = model.tallies(goal.formulas().flat_map(Formula::fluents));
         let [one, other]: [&State; 2] = [one, other].map(|own| &space.states[own]);
         let functions = FunctionId::all(model.functions.len());

@@ -1,6 +1,6 @@
 //! What each spelling of a goal means.
 
-use tide_orchestrate::{ErrorKind, Task};
+use tide_orchestrate::Task;
 
 use crate::{assert_mentions, courier, goal_refusal, is_valid};
 

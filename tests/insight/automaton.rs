@@ -28,7 +28,7 @@ fn a_goal_needs_no_task() {
     ]);
     for goal in ["a U b", "(until (a) (b))"] {
         let automaton = json!({"title": goal, "minimal": true, "atoms": ["a", "b"], "initial": 0, "states": states});
-        let expected = json!({"format_version": 1, "whole": true, "automata": [automaton]});
+        let expected = json!({"format_version": 1, "whole": true, "acceptance": "finite", "automata": [automaton]});
         assert_eq!(automata(&["--goal", goal]), expected);
     }
 }

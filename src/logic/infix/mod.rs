@@ -5,6 +5,7 @@ mod grammar;
 mod numeric;
 mod operators;
 mod parser;
+mod spelling;
 pub mod tokens;
 pub mod vocabulary;
 

@@ -5,22 +5,18 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::spelling::{Spellings, nearby_spellings};
 use super::tokens::QUOTES;
-use crate::base::deep;
 use crate::base::error::{Error, Result};
 use crate::base::source::{Source, Span, fold_case, is_blank};
-use crate::base::suggest::closest;
 use crate::logic::open;
 use crate::pddl::sexpr::Tree;
 use crate::pddl::{
-    Atom, Dialect, Fluent, Formula, Function, FunctionId, Model, ObjectId, Predicate, PredicateId,
-    Scope, Term, write,
+    Atom, Dialect, Fluent, Formula, Function, FunctionId, Model, Predicate, PredicateId, Scope,
+    Term, write,
 };
 
 const COMPARE: &str = "it is a function: compare it with a number, as in `charge(r1) >= 10`";
-
-/// Enough readings to show that a name is ambiguous.
-const MAX_READINGS: usize = 8;
 
 #[derive(Clone, Copy)]
 pub struct Word<'a> {
@@ -54,14 +50,11 @@ pub type AtomMap = FxHashMap<String, Atom>;
 /// The variables in scope with their slots, innermost last.
 type Variables = [(String, usize)];
 
-/// Names by their spelling with every `-` made `_`.
-type Spellings = FxHashMap<String, Vec<usize>>;
-
 pub enum Vocabulary<'a> {
     Task {
         model: &'a Model,
         map: &'a AtomMap,
-        spellings: OnceCell<[Spellings; 2]>,
+        spellings: OnceCell<Spellings>,
     },
     /// There is no task: each new name becomes a predicate without arguments.
     Open(&'a mut Model),
@@ -236,70 +229,7 @@ impl<'a> Vocabulary<'a> {
         if let Some(atom) = map.get(name) {
             return vec![atom.clone()];
         }
-        let [predicates, objects] = spellings
-            .get_or_init(|| [model.predicates.names(), model.objects.names()].map(index_spellings));
-        let flat = name.replace('-', "_");
-        let mut found = Vec::new();
-        // Objects spelt exactly come first; other tools cannot write `-` and put `_` for it.
-        for exact in [true, false] {
-            let search = Split { model, objects, name, flat: &flat, exact };
-            for end in search.ends(0) {
-                for &predicate in predicates.get(&flat[..end]).into_iter().flatten() {
-                    let mut atom =
-                        Atom { predicate: PredicateId::new(predicate), terms: Vec::new() };
-                    search.extend(&mut atom, end, &mut found, &mut 100_000);
-                }
-            }
-            if !found.is_empty() {
-                break;
-            }
-        }
-        found
-    }
-}
-
-fn index_spellings(names: &[String]) -> Spellings {
-    let mut index = Spellings::default();
-    for (id, name) in names.iter().enumerate() {
-        index.entry(name.replace('-', "_")).or_default().push(id);
-    }
-    index
-}
-
-/// The ways to cut the rest of a name into objects.
-struct Split<'a> {
-    model: &'a Model,
-    objects: &'a Spellings,
-    name: &'a str,
-    flat: &'a str,
-    exact: bool,
-}
-
-impl Split<'_> {
-    /// Where a part that starts at `start` may end.
-    fn ends(&self, start: usize) -> impl Iterator<Item = usize> {
-        let separators = self.flat[start..].match_indices('_').map(move |(at, _)| start + at);
-        separators.chain([self.flat.len()]).take(64)
-    }
-
-    fn extend(&self, atom: &mut Atom, at: usize, found: &mut Vec<Atom>, patience: &mut u32) {
-        let complete = atom.terms.len() == self.model.predicates[atom.predicate].arity;
-        if complete || at == self.name.len() {
-            found.extend((complete && at == self.name.len()).then(|| atom.clone()));
-            return;
-        }
-        for end in self.ends(at + 1) {
-            for &object in self.objects.get(&self.flat[at + 1..end]).into_iter().flatten() {
-                let fits =
-                    !self.exact || self.model.objects.names()[object] == self.name[at + 1..end];
-                if fits && found.len() < MAX_READINGS && *patience > 0 {
-                    *patience -= 1;
-                    atom.terms.push(Term::Object(ObjectId::new(object)));
-                    deep(|| self.extend(atom, end, found, patience));
-                    atom.terms.pop();
-                }
-            }
-        }
+        spellings.get_or_init(|| Spellings::of(model)).readings(model, name)
     }
 }
 
@@ -342,23 +272,4 @@ fn resolve_term(model: &Model, word: Word<'_>, variables: &Variables) -> Result<
             .help(format!("bind it with `forall {name} - TYPE: …` or `exists {name} - TYPE: …`"))
             .suggest(&name, variables.iter().map(|own| &own.0))
     })
-}
-
-/// For each predicate, the atom that is spelt most like `name`, chosen one object at a time.
-fn nearby_spellings(model: &Model, name: &str) -> Vec<String> {
-    let prefix = |like: &str| name.chars().take(like.chars().count()).collect::<String>();
-    let spell = |(id, predicate): (usize, &String)| {
-        closest(&prefix(predicate), [predicate])?;
-        (0..model.predicates[id].arity).try_fold(predicate.clone(), |text, position| {
-            let is_last = position + 1 == model.predicates[id].arity;
-            let longer = model.objects.names().iter().map(|object| format!("{text}_{object}"));
-            longer.min_by_key(|candidate| {
-                let typed = if is_last { name.to_owned() } else { prefix(candidate) };
-                (strsim::osa_distance(&typed, candidate), std::cmp::Reverse(candidate.len()))
-            })
-        })
-    };
-    // No near miss has more objects than the name has letters.
-    let fits = |&(id, _): &(usize, _)| name.len() <= 200 && model.predicates[id].arity < name.len();
-    model.predicates.names().iter().enumerate().filter(fits).filter_map(spell).collect()
 }
