@@ -149,11 +149,11 @@ mod pddl;
 
 mod logic;
 
+mod check;
+
 mod task;
 
 mod automaton;
-
-mod check;
 
 mod diagnosis;
 

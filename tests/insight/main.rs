@@ -2,6 +2,7 @@
 
 mod automaton;
 mod explain;
+mod readme;
 mod report;
 mod tutorial;
 mod validate;
