@@ -316,6 +316,10 @@ impl<'t> Product<'t> {
             let Field { word, shift, mask } = self.bank.fields[factor];
             pattern.require(word, mask << shift, (state.index() as Word) << shift);
         }
+        for &(factor, state) in &states.excluded {
+            let Field { word, shift, mask } = self.bank.fields[factor];
+            pattern.exclude(word, mask << shift, (state.index() as Word) << shift);
+        }
         for &(variable, number) in &states.values {
             let mut words = [0; value::WORDS];
             value::store(&mut words, number);

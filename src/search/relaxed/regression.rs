@@ -64,9 +64,9 @@ impl<'a> Regression<'a> {
             .literals
             .iter()
             .filter(|literal| action.required.binary_search(literal).is_err());
-        Expr::or(
-            open.map(|&literal| (!literal).into()).chain(states.automata.iter().map(elsewhere)),
-        )
+        let excluded = states.excluded.iter().map(|&(id, at)| self.numbering.in_state(id, at));
+        let literals = open.map(|&literal| !literal).chain(excluded).map(Expr::from);
+        Expr::or(literals.chain(states.automata.iter().map(elsewhere)))
     }
 
     fn survives(&self, factor: FactorId, action: &Action) -> Expr {
