@@ -226,5 +226,5 @@ fn policies_of_lifted_tasks_agree_with_exhaustive_fixpoints() {
 #[test]
 fn policies_with_numbers_agree_with_exhaustive_fixpoints() {
     let features = Features { numbers: true, ..OUTCOMES };
-    agrees(seeds(300).filter_map(|seed| Trial::random(seed, features)), &["dead end generalized"]);
+    agrees(seeds(700).filter_map(|seed| Trial::random(seed, features)), &["dead end generalized"]);
 }

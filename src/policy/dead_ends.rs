@@ -140,8 +140,11 @@ impl DeadEnds {
         before.automata = regression.automata(product, state, &mut doom.region, Death::Counts);
         regression.effects(&task.actions[outcome], &doom.region, &mut before);
         let mut own = before.partial_state(product);
-        let after =
-            PartialState { automata: own.automata.clone(), ..doom.region.partial_state(product) };
+        let after = PartialState {
+            automata: own.automata.clone(),
+            excluded: own.excluded.clone(),
+            ..doom.region.partial_state(product)
+        };
         let literals = unimplied(product.mutexes(), &task.actions[action], &own.literals, &[]);
         let is_plain = doom.region.mask[task.fact_words()..].iter().all(|&word| word == 0);
         if is_plain && self.spread.insert(after.clone()) {
@@ -179,8 +182,7 @@ impl DeadEnds {
                     unimplied(product.mutexes(), outcome, &dead.literals, &outcome.effects)
             {
                 control.mark("dead end spread");
-                let states =
-                    PartialState { literals, ..dead.clone() };
+                let states = PartialState { literals, ..dead.clone() };
                 self.forbid(core, id, states);
             }
         }

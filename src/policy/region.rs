@@ -11,6 +11,8 @@ use crate::task::{Expr, FactId, GroundTask, Literal};
 
 /// Regressing a set takes a condition for each state, so larger factors get single states.
 const MAX_SET_STATES: usize = 1_024;
+/// Each action that a dead end forbids keeps a list of the factor's states that it leaves out.
+const MAX_EXCLUDED: usize = 64;
 
 /// What becomes of a step that kills a factor.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -159,7 +161,7 @@ impl Region {
             .map(|fact| Literal::new(fact, bits::get(&self.witness, fact.index())))
     }
 
-    /// The part of the region in which the factors that matter are as in the witness.
+    /// These states as the core takes them, or a part of them that has the witness.
     pub fn partial_state(&self, product: &Product<'_>) -> PartialState {
         let (task, numbers) = (product.task, &product.task.facts.numbers);
         let variables = VariableId::all(numbers.variable_count());
@@ -167,13 +169,22 @@ impl Region {
             let stored = numbers.registers(&self.witness).get(variable);
             (variable, stored.unwrap_or(Value::new_raw(0, 0)))
         };
-        let state = |&(id, _): &(FactorId, _)| (id, product.factor_state(&self.witness, id));
-        PartialState {
+        let mut states = PartialState {
             literals: self.literals(task).collect(),
-            automata: self.automata.iter().map(state).collect(),
-            excluded: Vec::new(),
             values: variables.filter(|&own| self.fixes_variable(task, own)).map(value).collect(),
+            ..PartialState::default()
+        };
+        for (id, allowed) in &self.automata {
+            let all = StateId::all(product.factors[*id].state_count());
+            let others = all.filter(|&own| !allowed.contains(own)).map(|own| (*id, own));
+            match allowed {
+                Allowed::Among(_) if others.clone().count() <= MAX_EXCLUDED => {
+                    states.excluded.extend(others);
+                }
+                _ => states.automata.push((*id, product.factor_state(&self.witness, *id))),
+            }
         }
+        states
     }
 }
 

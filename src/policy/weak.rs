@@ -88,13 +88,12 @@ impl<'a, 't> Synthesis<'a, 't> {
         }
         let aim = |&id: &NodeId| {
             let region = &nodes.all[id].region;
-            let mut aim: PartialState = region.partial_state(product);
-            let mut sets = region.automata.iter();
-            let mut is_open = |id| {
-                sets.next().is_some_and(|own| !own.1.contains(product.factor_state(state, id)))
-            };
-            aim.automata.retain(|&(id, _)| is_open(id));
-            aim
+            let open = region.automata.iter();
+            let open = open.filter(|(id, set)| !set.contains(product.factor_state(state, *id)));
+            let automata = open.map(|&(id, _)| (id, product.factor_state(&region.witness, id)));
+            let (literals, automata) =
+                (region.literals(product.task).collect(), automata.collect());
+            PartialState { literals, automata, ..PartialState::default() }
         };
         let aims: Vec<_> = aims.iter().map(aim).collect();
         if !aims.is_empty()
