@@ -230,6 +230,8 @@ fn runs_with_the_prover_and_the_tables_agree_with_exhaustive_search() {
         "subproblem posed again",
         "bound met without search",
         "upper bound is the optimum",
+        "landmarks inherited",
+        "successor beyond the bound",
         "cost partition kept",
     ]);
 }

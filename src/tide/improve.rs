@@ -173,6 +173,13 @@ impl<'a> Improver<'a> {
     fn close_in(&mut self, optimum: &mut Optimum<'_>, allowance: u64) -> Result<bool> {
         let answer = optimum.run(self.cost(), allowance);
         self.raise_bound(optimum);
+        self.control.narrate(|| {
+            format!(
+                "a cheapest plan costs {} to {}",
+                optimum.lower_bound().min(self.cost()),
+                self.cost()
+            )
+        });
         match answer? {
             Answer::Plan(plan) => self.replace(plan, "astar"),
             Answer::Unsolvable => self.control.mark("upper bound is the optimum"),

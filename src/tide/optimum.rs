@@ -7,6 +7,10 @@ use crate::search::{
     AStarSearch, Aim, Answer, Heuristic, LmCut, Prover, Refinement, Saturated, Subproblem,
 };
 
+/// New tables get this part of what the search does, and less while LM-cut is ahead of them.
+const SHARE: u64 = 3;
+const TRAILING_SHARE: u64 = 8;
+
 /// A search of the whole task that can be suspended and taken up again.
 pub struct Optimum<'a> {
     whole: Subproblem<'a>,
@@ -17,6 +21,8 @@ pub struct Optimum<'a> {
     refinement: Option<Refinement>,
     /// The best estimate of the start state.
     estimate: Cost,
+    /// Whether the tables gave less than LM-cut there.
+    trails: bool,
     has_run: bool,
 }
 
@@ -30,6 +36,7 @@ impl<'a> Optimum<'a> {
             lm_cut: LmCut::new(&whole),
             refinement: None,
             estimate: 0,
+            trails: false,
             has_run: false,
         }
     }
@@ -46,7 +53,7 @@ impl<'a> Optimum<'a> {
         if std::mem::replace(&mut self.has_run, true)
             || control.tuned("wait for tables", false, true)
         {
-            self.tighten(allowance / 2)?;
+            self.tighten(allowance / if self.trails { TRAILING_SHARE } else { SHARE })?;
         }
         if self.estimate >= bound {
             control.mark("bound met without search");
@@ -81,11 +88,8 @@ impl<'a> Optimum<'a> {
             [self.tables.evaluate(start, control)?, self.lm_cut.evaluate(start, control)?];
         let [tables, lm_cut] = estimates.map(|estimate| estimate.unwrap_or(Cost::MAX));
         let estimate = tables.max(lm_cut).saturating_add(product.lost_cost(start));
-        self.estimate = self.estimate.max(estimate);
-        control.narrate(|| {
-            let bound = self.lower_bound();
-            format!("no plan costs less than {bound}; projections say {tables}, LM-cut {lm_cut}")
-        });
+        (self.estimate, self.trails) = (self.estimate.max(estimate), tables < lm_cut);
+        control.narrate(|| format!("the projections estimate {tables}, and LM-cut {lm_cut}"));
         Ok(())
     }
 }

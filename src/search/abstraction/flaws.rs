@@ -3,6 +3,8 @@
 //! The plan is carried out to its end as if every precondition held, so that the flaws can be
 //! compared. Nothing rests on this but the choice of the next pattern.
 
+use rustc_hash::FxHashSet;
+
 use super::pattern::Pattern;
 use super::projection::OperatorId;
 use super::subject::Subject;
@@ -52,7 +54,10 @@ pub fn find(
     let explicit = |id: FactorId| product.factors[id].explicit().is_some();
     let others = product.factor_ids().filter(|&id| explicit(id) && !pattern.has_factor(id));
     let mut others: Vec<_> = others.map(|id| (id, product.factor_state(start, id))).collect();
-    let mut trial = Trial { subject, table, pattern, state: start.to_vec(), flaws: Vec::new() };
+    let groups =
+        pattern.facts.iter().flat_map(|&fact| subject.groups_of(fact)).map(|own| own.0).collect();
+    let mut trial =
+        Trial { subject, table, pattern, groups, state: start.to_vec(), flaws: Vec::new() };
     let mut before = table.states.get(0);
     for (operator, after) in table.plan().unwrap_or_default() {
         let tests = table.projection.actions.get(operator.index()).len() + product.factors.len();
@@ -78,6 +83,8 @@ struct Trial<'a> {
     subject: Subject<'a>,
     table: &'a Table,
     pattern: &'a Pattern,
+    /// The mutex groups that have a visible fact.
+    groups: FxHashSet<u32>,
     /// Its factors' states are not kept up.
     state: Vec<Word>,
     flaws: Vec<Flaw>,
@@ -148,8 +155,8 @@ impl Trial<'_> {
 
     /// Whether a fact is visible, or in a mutex group with one that is.
     fn is_near(&self, fact: FactId) -> bool {
-        let is_visible = |&fact: &FactId| self.pattern.position(fact).is_some();
-        is_visible(&fact) || self.subject.groups_of(fact).any(|own| own.1.iter().any(is_visible))
+        self.pattern.position(fact).is_some()
+            || self.subject.groups_of(fact).any(|(id, _)| self.groups.contains(&id))
     }
 
     /// Adds the hidden facts that keep `condition` from holding. False if others do too.

@@ -22,7 +22,8 @@ use crate::task::FactId;
 const SMALL_GROUP: usize = 6;
 /// A seed for estimates takes the factors that read it, up to this many joint states.
 const MAX_SEED_STATES: usize = 64;
-/// For estimates, this many flaws of a seed's plan each start a line.
+/// For estimates, this many flaws of a plan each start a line, and more of a seed's.
+const BRANCHES: usize = 2;
 const SEED_BRANCHES: usize = 4;
 /// The least work that a line gets in one turn.
 const LEAST_TURN: u64 = 20_000;
@@ -120,12 +121,12 @@ impl Refinement {
                 Extent::Partial if self.aim == Aim::Proof => {
                     control.mark("projection cut short");
                     let flaws = flaws::find(subject, &table, &self.start, control)?;
-                    self.refine(subject, &line, &flaws, spent());
+                    self.refine(subject, &line, flaws, spent());
                 }
                 Extent::Complete => {
                     if !table.goals.is_empty() {
                         let flaws = flaws::find(subject, &table, &self.start, control)?;
-                        self.refine(subject, &line, &flaws, spent());
+                        self.refine(subject, &line, flaws, spent());
                     }
                     return Ok(Some(table));
                 }
@@ -135,13 +136,18 @@ impl Refinement {
         Ok(None)
     }
 
-    fn refine(&mut self, subject: Subject<'_>, line: &Line, flaws: &[Flaw], spent: u64) {
-        let is_wide = self.aim == Aim::Estimates && line.is_seed;
-        let mut branches = if is_wide { SEED_BRANCHES } else { 1 };
+    fn refine(&mut self, subject: Subject<'_>, line: &Line, mut flaws: Vec<Flaw>, mut spent: u64) {
+        let mut branches = match self.aim {
+            Aim::Proof => 1,
+            Aim::Estimates if line.is_seed => SEED_BRANCHES,
+            Aim::Estimates => BRANCHES,
+        };
+        if self.aim == Aim::Estimates {
+            // What a goal needs adds to the sum; other goals have lines of their own.
+            flaws.retain(|flaw| flaw.kind != Kind::Remainder);
+            flaws.sort_by_key(|flaw| flaw.kind != Kind::Precondition);
+        }
         for flaw in flaws {
-            if branches == 0 || self.aim == Aim::Estimates && flaw.kind == Kind::Remainder {
-                return;
-            }
             let (mut pattern, mut flawed) = (line.pattern.clone(), line.flawed.clone());
             pattern.add(&[], flaw.factor.as_slice());
             for &fact in flaw.facts.iter().filter(|&&fact| line.pattern.position(fact).is_none()) {
@@ -150,7 +156,12 @@ impl Refinement {
                 flawed.extend(subject.groups_of(fact).map(|(id, _)| id));
             }
             let is_new = self.open(Line { pattern, flawed, is_seed: false, table: None }, spent);
-            branches -= usize::from(is_new || self.aim == Aim::Proof);
+            if is_new || self.aim == Aim::Proof {
+                (branches, spent) = (branches - 1, spent + spent / 2);
+            }
+            if branches == 0 {
+                return;
+            }
         }
     }
 
@@ -179,31 +190,43 @@ fn conjuncts(subject: Subject<'_>) -> Vec<Pattern> {
     product.factor_ids().filter(|&id| product.factors[id].explicit().is_some()).map(seed).collect()
 }
 
-/// A seed for each mutex group or lone fact that a factor reads.
+/// A seed for each mutex group or lone fact that a factor may have to change.
 fn variables(subject: Subject<'_>) -> Vec<Pattern> {
     let Subject { product, catalogue, .. } = subject;
-    let (mut seeds, mut seen) = (Vec::new(), FxHashSet::default());
-    for id in product.factor_ids() {
+    let demands = |&id: &FactorId| {
+        product.factors[id].explicit().unwrap_or_default().iter().any(|state| !state.accepting)
+    };
+    // A variable is known by the first of its facts and their number.
+    let (mut seeds, mut covered) = (Vec::new(), FxHashSet::default());
+    for id in product.factor_ids().filter(demands) {
         for fact in catalogue.reads(id) {
             let groups = subject.groups_of(*fact).map(|(_, group)| group);
             let alone = groups.clone().next().is_none().then_some(std::slice::from_ref(fact));
             for facts in groups.chain(alone) {
-                if !seen.insert((facts.as_ptr(), id)) {
-                    continue;
+                let variable = (facts[0], facts.len());
+                if covered.insert((variable, id)) {
+                    let seed = with_readers(subject, facts, id);
+                    covered.extend(seed.factors.iter().map(|&reader| (variable, reader)));
+                    seeds.push(seed);
                 }
-                let mut pattern = Pattern::default();
-                pattern.add(facts, &[id]);
-                let mut states = product.factors[id].state_count();
-                for &reader in facts.iter().flat_map(|&fact| catalogue.readers(fact)) {
-                    let joint = states * product.factors[reader].state_count();
-                    if joint <= MAX_SEED_STATES && !pattern.has_factor(reader) {
-                        pattern.add(&[], &[reader]);
-                        states = joint;
-                    }
-                }
-                seeds.push(pattern);
             }
         }
     }
     seeds
+}
+
+/// The pattern of these facts, a factor, and as many others that read them as fit.
+fn with_readers(subject: Subject<'_>, facts: &[FactId], factor: FactorId) -> Pattern {
+    let size = |id: FactorId| subject.product.factors[id].state_count().max(2);
+    let (mut pattern, mut states) = (Pattern::default(), size(factor));
+    pattern.add(facts, &[factor]);
+    for &reader in facts.iter().flat_map(|&fact| subject.catalogue.readers(fact)) {
+        if 2 * states > MAX_SEED_STATES {
+            break;
+        } else if states * size(reader) <= MAX_SEED_STATES && !pattern.has_factor(reader) {
+            pattern.add(&[], &[reader]);
+            states *= size(reader);
+        }
+    }
+    pattern
 }

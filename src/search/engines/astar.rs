@@ -10,11 +10,12 @@ use super::space::{ROOT, SearchSpace, Vertex};
 use crate::base::bits::Word;
 use crate::base::error::Result;
 use crate::pddl::Cost;
-use crate::search::heuristics::heuristic::Heuristic;
+use crate::search::heuristics::heuristic::{Heuristic, Lineage};
 use crate::search::heuristics::lm_cut::LmCut;
 use crate::search::planner::{Answer, Planner};
 use crate::search::relaxed::exploration::Exploration;
 use crate::search::subproblem::{Subproblem, Transition};
+use crate::task::ActionId;
 
 /// An evaluation of LM-cut takes about this many passes over the relaxation.
 const LM_CUT_PASSES: u64 = 16;
@@ -52,6 +53,8 @@ struct Record {
     estimate: Cost,
     /// How many of them have had their turn.
     consulted: u8,
+    /// How it was first reached.
+    parent: Option<(Vertex, ActionId)>,
 }
 
 /// Lower comes first, field by field.
@@ -65,37 +68,29 @@ struct Entry {
     vertex: Vertex,
 }
 
-/// Whether a dear heuristic is worth its time, judged by how often it has spared an expansion.
+/// Whether a later heuristic is worth its time, judged by how often it beats the earlier ones.
 #[derive(Clone, Copy, Default)]
 struct Ledger {
-    work: u64,
-    spared: u64,
-    kept: u64,
-    skipped: u64,
+    calls: u32,
+    wins: u32,
+    /// The work count until which it rests, if it is not.
+    rests_until: u64,
 }
 
 impl Ledger {
-    /// The calls that it is judged on.
-    const MEMORY: u64 = 256;
-    /// Sparing an expansion spares those of about this many of its descendants.
-    const DESCENDANTS: u64 = 4;
+    /// It is judged on about this many calls, and must win one in this many.
+    const MEMORY: u32 = 128;
+    const ODDS: u32 = 3;
+    /// Otherwise it rests for this many times its own work, and so is still tried now and then.
+    const REST: u64 = 15;
 
-    /// One that is not is still tried, with an eighth of the work, as that may change.
-    fn is_worthwhile(&mut self, expansion_work: u64) -> bool {
-        let calls = self.spared + self.kept;
-        if calls >= Self::MEMORY {
-            *self =
-                Self { work: self.work / 2, spared: self.spared / 2, kept: self.kept / 2, ..*self };
+    fn enter(&mut self, has_won: bool, began: u64, now: u64) {
+        (self.calls, self.wins) = (self.calls + 1, self.wins + u32::from(has_won));
+        if self.calls == Self::MEMORY {
+            (self.calls, self.wins) = (self.calls / 2, self.wins / 2);
         }
-        let price = self.work / (self.spared + self.kept).max(1);
-        self.skipped += expansion_work;
-        let is_worthwhile = calls < Self::MEMORY / 16
-            || Self::DESCENDANTS * expansion_work * self.spared >= price * self.kept
-            || self.skipped >= 8 * price;
-        if is_worthwhile {
-            self.skipped = 0;
-        }
-        is_worthwhile
+        let is_losing = self.calls >= Self::MEMORY / 8 && Self::ODDS * self.wins < self.calls;
+        self.rests_until = if is_losing { now + Self::REST * (now - began) } else { 0 };
     }
 }
 
@@ -105,9 +100,6 @@ pub struct AStarSearch {
     records: Vec<Record>,
     queue: BinaryHeap<Reverse<Entry>>,
     ledgers: Vec<Ledger>,
-    /// The expansions, and the work that went into them and into the first heuristic.
-    expansions: u64,
-    basic_work: u64,
     lower_bound: Cost,
 }
 
@@ -115,11 +107,9 @@ impl AStarSearch {
     pub fn new(subproblem: &Subproblem<'_>) -> Self {
         let mut search = Self {
             space: SearchSpace::new(subproblem.start, subproblem.control),
-            records: vec![Record { cost: 0, estimate: 0, consulted: 0 }],
+            records: vec![Record { cost: 0, estimate: 0, consulted: 0, parent: None }],
             queue: BinaryHeap::new(),
             ledgers: Vec::new(),
-            expansions: 0,
-            basic_work: 0,
             lower_bound: 0,
         };
         let is_goal = subproblem.leg.is_none() && subproblem.product.is_goal(subproblem.start);
@@ -181,12 +171,20 @@ impl AStarSearch {
                 }
                 continue;
             }
-            let began = control.work();
             let least = if is_admissible { total } else { cost + lost + estimate };
             let before = self.space.state(vertex).into_owned();
             subproblem.expand(&before, &mut actions)?;
-            control.charge(actions.len() * (PUSH_WORK + 2 * product.step_work()))?;
+            let recalled =
+                heuristics.iter_mut().find_map(|own| Some((own.recall(vertex.index())?, own)));
             for &action in &actions {
+                let least = recalled.as_ref().map_or(least, |(estimate, heuristic)| {
+                    least.max(cost + lost + estimate + heuristic.surplus(action))
+                });
+                if is_admissible && least >= bound {
+                    control.mark("successor beyond the bound");
+                    continue;
+                }
+                control.charge(PUSH_WORK + 2 * product.step_work())?;
                 let transition = subproblem.step(&before, action, &mut state);
                 let further = cost + product.step_cost(&before, action);
                 if !matches!(transition, Transition::Inside | Transition::Goal) || further >= bound
@@ -195,7 +193,12 @@ impl AStarSearch {
                 }
                 let (child, is_new) = self.space.insert(&state, vertex, &[action]);
                 if is_new {
-                    self.records.push(Record { cost: further, estimate: 0, consulted: 0 });
+                    self.records.push(Record {
+                        cost: further,
+                        estimate: 0,
+                        consulted: 0,
+                        parent: Some((vertex, action)),
+                    });
                 } else if further < self.records[child].cost {
                     self.records[child].cost = further;
                     self.space.link(child, vertex, &[action]);
@@ -204,8 +207,6 @@ impl AStarSearch {
                 }
                 self.enqueue(subproblem, child, transition == Transition::Goal, least, bound);
             }
-            self.expansions += 1;
-            self.basic_work += control.work() - began;
         }
         Ok(Answer::Suspended)
     }
@@ -239,23 +240,26 @@ impl AStarSearch {
         room: Cost,
     ) -> Result<Cost> {
         let (control, record) = (subproblem.control, &mut self.records[vertex]);
-        while record.estimate <= room
-            && let Some(heuristic) = heuristics.get_mut(usize::from(record.consulted))
-        {
-            let (is_first, ledger) =
-                (record.consulted == 0, &mut self.ledgers[usize::from(record.consulted)]);
+        let parent = record.parent.map(|(parent, action)| (parent.index(), action));
+        let (state, lineage) =
+            (self.space.state(vertex), Lineage { state: vertex.index(), parent });
+        let unseen = heuristics.iter_mut().zip(&mut self.ledgers).skip(record.consulted.into());
+        for (heuristic, ledger) in unseen {
+            if record.estimate > room {
+                break;
+            }
+            let began = control.work();
             record.consulted += 1;
-            if !is_first && !ledger.is_worthwhile(self.basic_work / self.expansions.max(1)) {
+            if began < ledger.rests_until {
                 control.mark("heuristic skipped");
                 continue;
             }
-            let began = control.work();
             let none = if heuristic.is_safe() { Cost::MAX } else { UNPROMISING };
-            let estimate = heuristic.evaluate(&self.space.state(vertex), control)?.unwrap_or(none);
+            let estimate = heuristic.evaluate_in(&state, lineage, control)?.unwrap_or(none);
+            if record.consulted > 1 {
+                ledger.enter(estimate > record.estimate, began, control.work());
+            }
             record.estimate = record.estimate.max(estimate);
-            *(if is_first { &mut self.basic_work } else { &mut ledger.work }) +=
-                control.work() - began;
-            *(if estimate > room { &mut ledger.spared } else { &mut ledger.kept }) += 1;
         }
         Ok(record.estimate)
     }

@@ -1,5 +1,6 @@
 //! Estimates of how far a state is from the goal, and orders among states and goals.
 
+mod cuts;
 pub mod ff;
 pub mod heuristic;
 pub mod landmarks;
