@@ -1,7 +1,8 @@
 //! Why a task is unsolvable: a minimal set of conjuncts that cannot hold together.
 //!
-//! The set starts as the whole goal, and loses a conjunct only when the rest is proved unsolvable.
-//! So it is right at every moment, and running out of time only leaves it larger.
+//! The set starts as what the proof rests on, and loses a conjunct only when the rest is proved
+//! unsolvable. So it is right at every moment, and running out of time only leaves it
+//! larger.
 
 mod cause;
 mod contradiction;
@@ -54,7 +55,8 @@ pub fn explain(run: &Run<'_>, outcome: &Outcome) -> Explanation {
     let started = Instant::now();
     // The last tenth is kept for finding the cause.
     let left = |share: f64| allowance.mul_f64(share).saturating_sub(started.elapsed());
-    let options = Options::new().quality(Quality::First);
+    let mut options = Options::new().quality(Quality::First);
+    (options.forever, options.strong) = (run.options.forever, run.options.strong);
     let mut searches = 0;
     let mut shrinker = Shrinker {
         first_slice: LEAST_SLICE.max(2 * proof),
@@ -67,7 +69,13 @@ pub fn explain(run: &Run<'_>, outcome: &Outcome) -> Explanation {
         },
     };
     let all = &run.goal.conjuncts;
-    let suspects = contradiction::find(run, left(0.2).min(CONTRADICTION_TIME));
+    let contradiction = || contradiction::find(run, left(0.2).min(CONTRADICTION_TIME));
+    if run.options.forever && (shrinker.judge)(&[], shrinker.first_slice) == Verdict::Unsolvable {
+        return Explanation { culprits: Vec::new(), cause: Some(Cause::Domain), searches };
+    }
+    let proved = Some(outcome.suspects.clone()).filter(|suspects| !suspects.is_empty());
+    // A contradiction on finite traces need be none on those that never end.
+    let suspects = (!run.options.forever).then(contradiction).flatten().or(proved);
     let whole = |index| Member::open(Part { index, piece: Piece::whole(&all[index]) });
     let mut members: Vec<_> =
         suspects.unwrap_or_else(|| (0..all.len()).collect()).into_iter().map(whole).collect();

@@ -17,7 +17,8 @@ pub fn text(explanation: &Explanation, model: &Model) -> String {
         let (file, line, column) = piece.location();
         format!("{file}:{line}:{column}: {}", piece.text(model))
     };
-    let mut lines = vec![headline(explanation)];
+    let answer = if model.is_nondeterministic() { "policy" } else { "plan" };
+    let mut lines = vec![headline(explanation, model)];
     for culprit in explanation.culprits.iter().take(MAX_PRINTED) {
         let doubt = if culprit.is_necessary { "" } else { "  [may not be needed]" };
         lines.push(format!("  {}{doubt}", quote(&culprit.whole)));
@@ -31,7 +32,7 @@ pub fn text(explanation: &Explanation, model: &Model) -> String {
             "could not finish within the limits: fewer conjuncts may conflict already".into(),
         );
     } else if explanation.culprits.len() > 1 {
-        lines.push("without any one of them, the others in this list have a plan".into());
+        lines.push(format!("without any one of them, the others in this list have a {answer}"));
     }
     if explanation.cause.is_none() {
         lines.push(
@@ -45,17 +46,22 @@ fn more(count: usize) -> Option<String> {
     (count > MAX_PRINTED).then(|| format!("and {} more", count - MAX_PRINTED))
 }
 
-fn headline(explanation: &Explanation) -> String {
+fn headline(explanation: &Explanation, model: &Model) -> String {
     let (count, is_one) = (explanation.culprits.len(), explanation.culprits.len() == 1);
     let these =
         if is_one { "this conjunct".into() } else { format!("these {count} conjuncts together") };
     match explanation.cause {
+        _ if count == 0 => "the actions cannot go on for ever in a loop, whatever the goal".into(),
         Some(Cause::Contradiction) => {
             format!("the goal contradicts itself: no sequence of states satisfies {these}")
         }
         Some(Cause::InitialState) => {
             format!("the initial state already breaks the goal: it rules out {these}")
         }
+        Some(Cause::Domain) if model.is_nondeterministic() => {
+            format!("this domain cannot ensure the goal: no policy satisfies {these}")
+        }
+        None if model.is_nondeterministic() => format!("no policy satisfies {these}"),
         Some(Cause::Domain) => {
             format!("this domain cannot achieve the goal: no sequence of actions satisfies {these}")
         }

@@ -115,3 +115,11 @@ fn nothing_is_explained_without_a_proof() {
     assert_eq!(stopped.code, 23);
     assert_has(&stopped.err, "not proved unsolvable");
 }
+
+#[test]
+fn a_goal_that_never_ends_is_not_judged_on_finite_traces() {
+    let goal = "G F at_lab & G F !at_lab & G F at_depot & G !at_depot";
+    let found = explanation(&Folder::new(), ERRAND, &["--forever", "--goal", goal]);
+    assert_eq!(texts(&found["conjuncts"]), ["G F at_depot", "G !at_depot"]);
+    assert_eq!((&found["cause"], &found["minimal"]), (&json!("contradiction"), &json!(true)));
+}
