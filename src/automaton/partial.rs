@@ -50,24 +50,15 @@ impl Pattern {
     }
 }
 
-/// The moves that no search may make, and the states in which one may stop besides acceptance.
+/// The moves that no search may make.
 #[derive(Default)]
 pub struct Restrictions {
     forbidden: FxHashMap<ActionId, Vec<(Pattern, PartialState)>>,
-    havens: Vec<Pattern>,
 }
 
 impl Restrictions {
     pub fn forbid(&mut self, action: ActionId, pattern: Pattern, states: PartialState) {
         self.forbidden.entry(action).or_default().push((pattern, states));
-    }
-
-    pub fn add_haven(&mut self, pattern: Pattern) {
-        self.havens.push(pattern);
-    }
-
-    pub fn clear_havens(&mut self) {
-        self.havens.clear();
     }
 
     /// Whether no move is forbidden.
@@ -88,10 +79,5 @@ impl Restrictions {
     pub fn forbidden(&self, action: ActionId) -> impl Iterator<Item = &PartialState> {
         let all = self.forbidden.get(&action).into_iter().flatten().map(|own| &own.1);
         all.filter(|own| own.literals.len() <= MAX_RELAXED_LITERALS)
-    }
-
-    #[inline]
-    pub fn is_haven(&self, state: &[Word]) -> bool {
-        self.havens.iter().any(|haven| haven.matches(state))
     }
 }

@@ -303,7 +303,7 @@ impl<'t> Product<'t> {
 
     /// Whether a plan may end here.
     pub fn is_goal(&self, state: &[Word]) -> bool {
-        self.is_accepting(state) || self.restrictions.is_haven(state)
+        self.is_accepting(state)
     }
 
     pub fn pattern(&self, states: &PartialState) -> Pattern {

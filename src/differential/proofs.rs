@@ -18,7 +18,9 @@ use crate::base::lists::Interner;
 use crate::base::probe::Probe;
 use crate::logic::Goal;
 use crate::pddl::Cost;
-use crate::search::{Aim, Heuristic, Inquiry, LmCut, Prover, Refinement, Relaxation, Saturated};
+use crate::search::{
+    Aim, Heuristic, Inquiry, LmCut, Orbits, Prover, Refinement, Relaxation, Saturated,
+};
 use crate::task::{ActionId, FactId, Literal};
 use crate::tide::{Quality, Strategy};
 
@@ -69,6 +71,38 @@ fn blocks(seed: u64) -> Option<Trial> {
     Trial::of(seed, Case { domain: domain.into(), problem })
 }
 
+/// A robot with two hands and three balls, of which the constraints may single some out.
+fn balls(seed: u64) -> Option<Trial> {
+    let domain = "(define (domain d) (:requirements :adl :action-costs) (:types room ball hand)
+        (:predicates (in ?r) (at ?b ?r) (holds ?h ?b) (free ?h) (slippery ?b))
+        (:functions (total-cost) (weight ?b))
+        (:action go :parameters (?r ?s - room) :precondition (in ?r)
+          :effect (and (not (in ?r)) (in ?s) (increase (total-cost) 2)))
+        (:action pick :parameters (?h - hand ?b - ball ?r - room)
+          :precondition (and (in ?r) (at ?b ?r) (free ?h) (or (not (slippery ?b)) (forall (?g - hand) (free ?g))))
+          :effect (and (holds ?h ?b) (not (at ?b ?r)) (not (free ?h)) (increase (total-cost) (weight ?b))))
+        (:action drop :parameters (?h - hand ?b - ball ?r - room) :precondition (and (in ?r) (holds ?h ?b))
+          :effect (and (at ?b ?r) (free ?h) (not (holds ?h ?b)) (increase (total-cost) 1))))";
+    let mut rng = Rng::with_seed(seed);
+    let odd = ["", "(slippery a)", "(slippery a) (slippery b)"][rng.usize(..3)];
+    let goal = [
+        "(at end (forall (?b - ball) (at ?b t)))",
+        "(at end (and (at a t) (at b t)))",
+        "(sometime (and (forall (?b - ball) (at ?b t)) (next (sometime (at c s)))))",
+        "(and (sometime (holds l a)) (at end (and (at b t) (at c t))))",
+        "(and (at-most-once (in t)) (at end (exists (?b - ball) (at ?b t))))",
+    ][rng.usize(..5)];
+    let problem = format!(
+        "(define (problem p) (:domain d) (:objects s t - room a b c - ball l r - hand)
+           (:init (in s) (at a s) (at b s) (at c {}) (free l) (free r) {odd} (= (total-cost) 0)
+                  (= (weight a) 1) (= (weight b) {}) (= (weight c) 1))
+           (:goal {goal}) (:metric minimize (total-cost)))",
+        ["s", "s", "t"][rng.usize(..3)],
+        [1, 1, 4][rng.usize(..3)],
+    );
+    Trial::of(seed, Case { domain: domain.into(), problem })
+}
+
 /// Every state of a product, and what a cheapest plan from each costs.
 fn distances(product: &Product<'_>) -> Option<(Interner<Word>, Vec<Option<Cost>>)> {
     let (mut states, mut incoming) = (Interner::default(), vec![Vec::new()]);
@@ -112,6 +146,19 @@ fn check_product(trial: &Trial, product: &Product<'_>, control: &Control) {
     let Some((states, distances)) = distances(product) else { return };
     let about = format!("seed {}\n{}", trial.seed, trial.case);
     assert_eq!(Some(distances[0].is_some()), has_plan(trial, &trial.goal), "{about}");
+
+    if let Some(mut orbits) = Orbits::find(product, u64::MAX, control).unwrap() {
+        let mut firsts = Vec::new();
+        for (state, distance) in distances.iter().enumerate() {
+            match firsts.get(orbits.number(states.get(state))) {
+                Some(first) => {
+                    assert_eq!(first, distance, "a false symmetry: {about}");
+                    control.mark("symmetric states");
+                }
+                None => firsts.push(*distance),
+            }
+        }
+    }
 
     // One prover answers for several states, as it does for a policy.
     let (prover, mut rng) = (Prover::default(), Rng::with_seed(trial.seed));
@@ -173,7 +220,7 @@ fn force(trial: &Trial, coverage: &mut Coverage) {
     let (task, start) = trial.task.grounded(&trial.task.model.init, &trial.goal, control).unwrap();
     // Now and then the larger factors are lazy, which no pattern can hold.
     let budget = |shape: &Shape| match Budget::for_planning(shape) {
-        usual if trial.seed % 5 == 0 => Budget { states: 3, ..usual },
+        usual if trial.seed.is_multiple_of(5) => Budget { states: 3, ..usual },
         usual => usual,
     };
     if let Ok(product) = Product::within(&task, &trial.goal, &start, budget, control).unwrap() {
@@ -195,7 +242,11 @@ const ABSTRACTIONS: [&str; 6] = [
 fn abstractions_are_right_about_every_state_of_random_tasks() {
     let mut coverage = Coverage::default();
     for seed in seeds(400) {
-        let features = Features { numbers: seed % 3 == 0, ..Features::default() };
+        let features = Features {
+            numbers: seed % 3 == 0,
+            whole_language: seed % 4 == 0,
+            ..Features::default()
+        };
         Trial::random(seed, features).inspect(|trial| force(trial, &mut coverage));
     }
     coverage.assert_reached(&ABSTRACTIONS);
@@ -207,6 +258,22 @@ fn abstractions_are_right_about_every_state_of_three_blocks() {
     seeds(150).filter_map(blocks).for_each(|trial| force(&trial, &mut coverage));
     let more = ["proof by pairs", "some blamed", "projection abandoned", "LM-cut ahead"];
     coverage.assert_reached(&[&ABSTRACTIONS[..], &more].concat());
+}
+
+#[test]
+fn symmetric_states_are_equally_far_and_optima_stay() {
+    let mut coverage = Coverage::default();
+    for trial in seeds(30).filter_map(balls) {
+        force(&trial, &mut coverage);
+        trial.check(&Options::new().quality(Quality::Optimal), None, &mut coverage);
+        trial.check(&Options::new(), Some(trial.seed), &mut coverage);
+    }
+    coverage.assert_reached(&[
+        "symmetric states",
+        "symmetric state dropped",
+        "step advanced",
+        "step eliminated",
+    ]);
 }
 
 #[test]

@@ -18,6 +18,7 @@ mod tests;
 pub use abstraction::proof::Proof;
 pub use abstraction::prover::{Inquiry, Prover};
 pub use abstraction::refinement::{Aim, Refinement};
+pub use abstraction::symmetry::Orbits;
 pub use engines::astar::{AStar, AStarSearch};
 pub use engines::bfs::BreadthFirst;
 pub use engines::greedy::{Greedy, Guidance};

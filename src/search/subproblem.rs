@@ -253,7 +253,6 @@ impl Subproblem<'_> {
             return Transition::Fatal;
         }
         match self.leg {
-            _ if product.restrictions.is_haven(next) => Transition::Goal,
             Some(leg) if product.factor_state(next, leg.factor) == leg.from => Transition::Inside,
             _ if product.is_accepting(next) => Transition::Goal,
             Some(leg) if leg.edge(product).goal.holds(next) => Transition::Goal,

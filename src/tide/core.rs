@@ -1,5 +1,5 @@
 //! The core. It answers one question: from this product state, with some moves forbidden, reach
-//! a set of product states, or prove that it cannot be done. Every driver is built on that.
+//! acceptance, or prove that it cannot be done. Every driver is built on that.
 
 use std::sync::OnceLock;
 use std::time::Instant;
@@ -60,16 +60,6 @@ impl<'t> Core<'t> {
         self.relaxation.take();
     }
 
-    /// Later plans may end in these states. Acceptance must be reachable from each of them.
-    pub fn add_haven(&mut self, states: &PartialState) {
-        let pattern = self.product.pattern(states);
-        self.product.restrictions.add_haven(pattern);
-    }
-
-    pub fn clear_havens(&mut self) {
-        self.product.restrictions.clear_havens();
-    }
-
     pub(super) fn context(&self, control: &Control) -> Result<Context<'_>> {
         let relaxation = match self.relaxation.get() {
             Some(built) => built,
@@ -86,7 +76,7 @@ impl<'t> Core<'t> {
         })
     }
 
-    /// Begins a search from `start` for acceptance or a haven.
+    /// Begins a search from `start` for acceptance.
     pub fn reach<'a>(&'a self, start: &[Word], control: &'a Control) -> Result<Reach<'a>> {
         Reach::new(self.context(control)?, &self.engine, &self.settings, start, control)
     }

@@ -12,8 +12,8 @@ use crate::search::{AStarSearch, Answer, Ff, Planner, Subproblem};
 use crate::task::ActionId;
 
 /// The shortening pass gets this share of the work so far, and what starting a process is worth.
-const SHARE: u64 = 7;
-const BASE_ALLOWANCE: u64 = 60_000;
+const SHARE: u64 = 9;
+const BASE_ALLOWANCE: u64 = 90_000;
 /// Allowances double, so no run gets further than this.
 const MAX_ROUNDS: u32 = 40;
 /// The weights of the anytime search, in halves.

@@ -4,12 +4,20 @@ use super::attempt::Context;
 use crate::base::error::Result;
 use crate::pddl::Cost;
 use crate::search::{
-    AStarSearch, Aim, Answer, Heuristic, LmCut, Prover, Refinement, Saturated, Subproblem,
+    AStarSearch, Aim, Answer, Heuristic, LmCut, Orbits, Prover, Refinement, Saturated, Subproblem,
 };
 
-/// New tables get this part of what the search does, and less while LM-cut is ahead of them.
-const SHARE: u64 = 3;
-const TRAILING_SHARE: u64 = 8;
+/// New tables get this part of what the search does. While their estimate of the start state neither
+/// rises nor beats LM-cut's, that part is halved from turn to turn, down to the least.
+const SHARE: u64 = 2;
+const LEAST_SHARE: u64 = 8;
+/// The search gets this many times the work of a cost partition before the next is tried; more,
+/// unless the tables are ahead of LM-cut.
+const PACE: u64 = 2;
+const TRAILING_PACE: u64 = 12;
+
+/// Looking for symmetries gets a turn, and at least this much work.
+const SYMMETRY_WORK: u64 = 200_000;
 
 /// A search of the whole task that can be suspended and taken up again.
 pub struct Optimum<'a> {
@@ -21,9 +29,10 @@ pub struct Optimum<'a> {
     refinement: Option<Refinement>,
     /// The best estimate of the start state.
     estimate: Cost,
-    /// Whether the tables gave less than LM-cut there.
-    trails: bool,
-    has_run: bool,
+    /// That of the tables alone, and their present part of the work.
+    tables_estimate: Cost,
+    share: u64,
+    turns: u32,
 }
 
 impl<'a> Optimum<'a> {
@@ -36,12 +45,13 @@ impl<'a> Optimum<'a> {
             lm_cut: LmCut::new(&whole),
             refinement: None,
             estimate: 0,
-            trails: false,
-            has_run: false,
+            tables_estimate: 0,
+            share: SHARE,
+            turns: 0,
         }
     }
 
-    /// No plan costs less than this, unless one costs a bound that [`run`](Self::run) was given.
+    /// No plan costs less than this.
     pub fn lower_bound(&self) -> Cost {
         self.estimate.max(self.search.lower_bound())
     }
@@ -49,11 +59,16 @@ impl<'a> Optimum<'a> {
     /// Looks for a cheapest plan below `bound`. "Unsolvable" means that there is none. An easy task
     /// is done in the first call, which builds no tables.
     pub fn run(&mut self, bound: Cost, allowance: u64) -> Result<Answer> {
-        let control = self.whole.control;
-        if std::mem::replace(&mut self.has_run, true)
-            || control.tuned("wait for tables", false, true)
-        {
-            self.tighten(allowance / if self.trails { TRAILING_SHARE } else { SHARE })?;
+        let Subproblem { product, control, .. } = self.whole;
+
+        self.turns += 1;
+        let wait = control.tuned("wait for tables", 1, 0);
+        if self.turns == wait + 1 && product.restrictions.is_empty() {
+            self.search.orbits =
+                Orbits::find(product, control.work() + allowance.max(SYMMETRY_WORK), control)?;
+        }
+        if self.turns > wait {
+            self.tighten(allowance / self.share)?;
         }
         if self.estimate >= bound {
             control.mark("bound met without search");
@@ -74,21 +89,22 @@ impl<'a> Optimum<'a> {
         }
         let refinement =
             self.refinement.get_or_insert_with(|| Refinement::new(subject, Aim::Estimates, start));
-        let mut has_grown = false;
+
         while !self.tables.is_full()
             && let Some(table) = refinement.next(subject, end, control)?
         {
             self.tables.add(table, control)?;
-            has_grown = true;
         }
-        if has_grown {
-            self.tables.prepare(start, control)?;
-        }
+        self.tables.prepare(start, control)?;
         let estimates =
             [self.tables.evaluate(start, control)?, self.lm_cut.evaluate(start, control)?];
         let [tables, lm_cut] = estimates.map(|estimate| estimate.unwrap_or(Cost::MAX));
         let estimate = tables.max(lm_cut).saturating_add(product.lost_cost(start));
-        (self.estimate, self.trails) = (self.estimate.max(estimate), tables < lm_cut);
+        self.estimate = self.estimate.max(estimate);
+        let has_risen = tables > std::mem::replace(&mut self.tables_estimate, tables);
+        self.share =
+            if has_risen || tables > lm_cut { SHARE } else { LEAST_SHARE.min(2 * self.share) };
+        self.tables.set_pace(if tables > lm_cut { PACE } else { TRAILING_PACE });
         control.narrate(|| format!("the projections estimate {tables}, and LM-cut {lm_cut}"));
         Ok(())
     }

@@ -107,7 +107,7 @@ impl<'a> TraceLoop<'a> {
     /// The next subproblem, or `None` if every trace has failed or is under way.
     pub fn next_job(&mut self, record: &mut Record) -> Result<Option<(Cursor, Job)>> {
         loop {
-            if self.waiting.len() >= MAX_WAITING {
+            if self.waiting.len() >= self.control.tuned("waiting traces", MAX_WAITING, 1) {
                 return Ok(None);
             }
             let Some(cursor) = self

@@ -23,7 +23,7 @@ struct DeadKeys {
     keys: Interner<Word>,
 }
 
-/// They hold whatever is forbidden later, and a haven is never among them. Searches on other
+/// They hold whatever is forbidden later. Searches on other
 /// threads read them while they grow.
 #[derive(Default)]
 pub struct DeadEnds {
@@ -80,7 +80,7 @@ impl DeadEnds {
                 (table.projection.pattern.clone(), table.projection.layout.clone());
             let mut sets = self.sets.write().unwrap_or_else(PoisonError::into_inner);
             sets.retain(|set| !pattern.includes(&set.pattern) || set.keys.len() > count);
-            if sets.len() == MAX_SETS {
+            if sets.len() >= control.tuned("sets of dead ends", MAX_SETS, 2) {
                 sets.remove(0);
             }
             sets.push(DeadKeys { pattern, layout, keys });

@@ -16,7 +16,7 @@ pub const DEAD: Distance = Distance::MAX;
 /// Longer distances are cut to this, which leaves room to add two.
 const FARTHEST: Distance = Distance::MAX / 4;
 /// The saturated cost of an operator that is on no way to a goal. It frees all of any cost.
-const UNUSED: i64 = -(FARTHEST as i64);
+pub const UNUSED: i64 = -(FARTHEST as i64);
 
 /// What is kept of a table for estimates.
 pub struct Abstraction {
@@ -45,7 +45,7 @@ impl Abstraction {
         Some(Self { layout, states, goals, incoming, loops, actions, is_dead })
     }
 
-    /// About the work of [`distances`](Self::distances), and also of [`saturate`](Self::saturate).
+    /// About the work of [`distances`](Self::distances), and also of [`saturated`](Self::saturated).
     pub fn size(&self) -> usize {
         self.incoming.total_items() + 4 * self.states.len() + self.actions.total_items()
     }
@@ -104,9 +104,12 @@ impl Abstraction {
         distances
     }
 
-    /// Visits each action that changes something visible, with the least cost under which
+    /// Each action that changes something visible, with the least cost under which
     /// `distances` stay lower bounds. It is negative if the action only leads away from the goal.
-    pub fn saturate(&self, distances: &[Distance], mut visit: impl FnMut(ActionId, i64)) {
+    pub fn saturated(
+        &self,
+        distances: &[Distance],
+    ) -> impl Iterator<Item = (ActionId, i64)> + use<'_> {
         let mut needed: Vec<_> =
             self.loops.iter().map(|&own| if own { 0 } else { UNUSED }).collect();
         for (sources, &to) in self.incoming.iter().zip(distances).filter(|own| *own.1 != DEAD) {
@@ -115,8 +118,7 @@ impl Abstraction {
                 needed[operator] = needed[operator].max(gain);
             }
         }
-        for (actions, cost) in self.actions.iter().zip(needed) {
-            actions.iter().for_each(|&action| visit(action, cost));
-        }
+        let operators = self.actions.iter().zip(needed);
+        operators.flat_map(|(actions, cost)| actions.iter().map(move |&action| (action, cost)))
     }
 }

@@ -9,6 +9,7 @@
 mod pairs;
 
 pub mod subject;
+pub mod symmetry;
 
 pub mod pattern;
 

@@ -1,6 +1,6 @@
 //! Why there is no plan, in words.
 
-use super::pairs::Obstacle;
+use super::pairs::{Obstacle, Pairs};
 use super::pattern::Pattern;
 use super::subject::Subject;
 use super::table::{Extent, Limits, Table};
@@ -32,6 +32,11 @@ pub enum Grounds {
 }
 
 impl Grounds {
+    /// The proof that no reachable state has a plan, if the pairs give one.
+    pub fn of(pairs: &Pairs, product: &Product<'_>) -> Option<Self> {
+        pairs.obstacle(product).map(|(factor, obstacle)| Self::Pairs(factor, obstacle))
+    }
+
     /// Leaves out the factors and facts that the proof does not need, until the work count
     /// reaches `end`. It is a proof at every moment.
     pub fn shrink(

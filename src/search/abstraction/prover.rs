@@ -74,12 +74,14 @@ impl Prover {
         control: &Control,
     ) -> Option<Proof> {
         let known = || lock(&self.last).clone().filter(|last| last.0 == start).map(|last| last.1);
-        let mut grounds = known().or_else(|| {
-            Inquiry::new(start)
-                .advance(self, product, allowance, control)
-                .ok()
-                .and_then(|_| known())
-        })?;
+        // Two facts make the plainest reason.
+        _ = self.find_pairs(product, control.work() + allowance / 2, control);
+        let pairs = self.pairs.get().and_then(Option::as_ref);
+        let mut grounds =
+            pairs.and_then(|pairs| Grounds::of(pairs, product)).or_else(known).or_else(|| {
+                let proved = Inquiry::new(start).advance(self, product, allowance / 2, control);
+                proved.ok().and_then(|_| known())
+            })?;
         // An interruption only leaves the proof larger.
         let end = control.work() + allowance;
         _ = (self.subject(product, control))
@@ -122,7 +124,7 @@ impl Inquiry {
         if gets_pairs && let Some(pairs) = subject.pairs {
             // Smaller patterns may do now.
             self.refinement = None;
-            grounds = pairs.obstacle(product).map(|(id, obstacle)| Grounds::Pairs(id, obstacle));
+            grounds = Grounds::of(pairs, product);
             grounds.iter().for_each(|_| control.mark("proof by pairs"));
         }
         let refinement = self

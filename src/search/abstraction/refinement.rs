@@ -25,6 +25,8 @@ const MAX_SEED_STATES: usize = 64;
 /// For estimates, this many flaws of a plan each start a line, and more of a seed's.
 const BRANCHES: usize = 2;
 const SEED_BRANCHES: usize = 4;
+/// A line that adds a goal while preconditions are missing counts its work this many times.
+const GOAL_DELAY: u64 = 4;
 /// The least work that a line gets in one turn.
 const LEAST_TURN: u64 = 20_000;
 /// The words that the unfinished tables of all lines may take together.
@@ -121,12 +123,12 @@ impl Refinement {
                 Extent::Partial if self.aim == Aim::Proof => {
                     control.mark("projection cut short");
                     let flaws = flaws::find(subject, &table, &self.start, control)?;
-                    self.refine(subject, &line, flaws, spent());
+                    self.refine(subject, &line, &flaws, spent());
                 }
                 Extent::Complete => {
                     if !table.goals.is_empty() {
                         let flaws = flaws::find(subject, &table, &self.start, control)?;
-                        self.refine(subject, &line, flaws, spent());
+                        self.refine(subject, &line, &flaws, spent());
                     }
                     return Ok(Some(table));
                 }
@@ -136,47 +138,63 @@ impl Refinement {
         Ok(None)
     }
 
-    fn refine(&mut self, subject: Subject<'_>, line: &Line, mut flaws: Vec<Flaw>, mut spent: u64) {
-        let mut branches = match self.aim {
-            Aim::Proof => 1,
-            Aim::Estimates if line.is_seed => SEED_BRANCHES,
-            Aim::Estimates => BRANCHES,
-        };
-        if self.aim == Aim::Estimates {
-            // What a goal needs adds to the sum; other goals have lines of their own.
-            flaws.retain(|flaw| flaw.kind != Kind::Remainder);
-            flaws.sort_by_key(|flaw| flaw.kind != Kind::Precondition);
-        }
-        for flaw in flaws {
-            let (mut pattern, mut flawed) = (line.pattern.clone(), line.flawed.clone());
-            pattern.add(&[], flaw.factor.as_slice());
-            for &fact in flaw.facts.iter().filter(|&&fact| line.pattern.position(fact).is_none()) {
-                let whole = self.group_for(subject, fact, &line.flawed);
-                pattern.add(whole.unwrap_or(&[fact]), &[]);
-                flawed.extend(subject.groups_of(fact).map(|(id, _)| id));
+    fn refine(&mut self, subject: Subject<'_>, line: &Line, flaws: &[Flaw], spent: u64) {
+        match (self.aim, flaws.first()) {
+            (Aim::Proof, Some(flaw)) => {
+                _ = self.open(line.mended(subject, flaw, Growth::Cautious), spent)
             }
-            let is_new = self.open(Line { pattern, flawed, is_seed: false, table: None }, spent);
-            if is_new || self.aim == Aim::Proof {
-                (branches, spent) = (branches - 1, spent + spent / 2);
-            }
-            if branches == 0 {
-                return;
-            }
+            (Aim::Proof, None) => {}
+            (Aim::Estimates, _) => self.branch(subject, line, flaws, spent),
         }
     }
 
-    /// The mutex group to add in place of a single fact. One fact often does, as with a hand that
-    /// is free or not, but a road map would take a refinement for each place.
-    fn group_for<'a>(
-        &self,
-        subject: Subject<'a>,
-        fact: FactId,
-        flawed: &[u32],
-    ) -> Option<&'a [FactId]> {
-        let groups = subject
-            .groups_of(fact)
-            .filter(|(id, group)| group.len() <= SMALL_GROUP || flawed.contains(id));
-        groups.map(|(_, group)| group).min_by_key(|group| group.len())
+    /// Starts lines for what the plan's actions need, which adds to the sum of the estimates.
+    /// Further goals have lines of their own, so one more of them comes last.
+    fn branch(&mut self, subject: Subject<'_>, line: &Line, flaws: &[Flaw], mut spent: u64) {
+        let (needs, goals): (Vec<_>, Vec<_>) =
+            flaws.iter().partition(|flaw| flaw.kind == Kind::Precondition);
+        let ways = [Growth::Cautious, Growth::LargestGroup];
+        let mut branches = if line.is_seed { SEED_BRANCHES } else { BRANCHES };
+        for (flaw, growth) in needs.iter().flat_map(|flaw| ways.map(|growth| (flaw, growth))) {
+            if branches > 0 && self.open(line.mended(subject, flaw, growth), spent) {
+                (branches, spent) = (branches - 1, spent + spent / 2);
+            }
+        }
+        let delay = if needs.is_empty() { 1 } else { GOAL_DELAY };
+        for flaw in goals.into_iter().filter(|flaw| flaw.kind != Kind::Remainder) {
+            if self.open(line.mended(subject, flaw, Growth::Cautious), spent.saturating_mul(delay))
+            {
+                break;
+            }
+        }
+    }
+}
+
+/// What joins a pattern along with a fact.
+#[derive(Clone, Copy)]
+enum Growth {
+    /// Its mutex group, if that is small or has had a flaw before. One fact often does, as with a
+    /// hand that is free or not, but a road map would take a refinement for each place.
+    Cautious,
+    LargestGroup,
+}
+
+impl Line {
+    fn mended(&self, subject: Subject<'_>, flaw: &Flaw, growth: Growth) -> Self {
+        let (mut pattern, mut flawed) = (self.pattern.clone(), self.flawed.clone());
+        pattern.add(&[], flaw.factor.as_slice());
+        for &fact in flaw.facts.iter().filter(|&&fact| self.pattern.position(fact).is_none()) {
+            let groups = subject.groups_of(fact);
+            flawed.extend(groups.clone().map(|(id, _)| id));
+            let whole = match growth {
+                Growth::Cautious => groups
+                    .filter(|(id, group)| group.len() <= SMALL_GROUP || self.flawed.contains(id))
+                    .min_by_key(|(_, group)| group.len()),
+                Growth::LargestGroup => groups.max_by_key(|(_, group)| group.len()),
+            };
+            pattern.add(whole.map_or(&[fact], |(_, group)| group), &[]);
+        }
+        Self { pattern, flawed, is_seed: false, table: None }
     }
 }
 

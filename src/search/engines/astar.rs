@@ -10,6 +10,7 @@ use super::space::{ROOT, SearchSpace, Vertex};
 use crate::base::bits::Word;
 use crate::base::error::Result;
 use crate::pddl::Cost;
+use crate::search::abstraction::symmetry::Orbits;
 use crate::search::heuristics::heuristic::{Heuristic, Lineage};
 use crate::search::heuristics::lm_cut::LmCut;
 use crate::search::planner::{Answer, Planner};
@@ -101,6 +102,8 @@ pub struct AStarSearch {
     queue: BinaryHeap<Reverse<Entry>>,
     ledgers: Vec<Ledger>,
     lower_bound: Cost,
+    /// For a search of the whole task. It may be set at any time.
+    pub orbits: Option<Orbits>,
 }
 
 impl AStarSearch {
@@ -111,6 +114,7 @@ impl AStarSearch {
             queue: BinaryHeap::new(),
             ledgers: Vec::new(),
             lower_bound: 0,
+            orbits: None,
         };
         let is_goal = subproblem.leg.is_none() && subproblem.product.is_goal(subproblem.start);
         search.enqueue(subproblem, ROOT, is_goal, 0, Cost::MAX);
@@ -190,6 +194,13 @@ impl AStarSearch {
                 if !matches!(transition, Transition::Inside | Transition::Goal) || further >= bound
                 {
                     continue;
+                }
+                if let Some(orbits) = &mut self.orbits {
+                    control.charge(orbits.work())?;
+                    if !orbits.is_news(&state, further) {
+                        control.mark("symmetric state dropped");
+                        continue;
+                    }
                 }
                 let (child, is_new) = self.space.insert(&state, vertex, &[action]);
                 if is_new {

@@ -48,6 +48,10 @@ pub struct LmCut<'a> {
     operators: Vec<Operator>,
     h_max: Vec<Cost>,
     queue: BinaryHeap<Reverse<(Cost, NodeId)>>,
+    /// The cost of the last node from the queue, and further nodes of that cost. With many actions
+    /// free, most nodes need no place in the queue.
+    level: Cost,
+    peers: Vec<NodeId>,
     in_zone: Vec<bool>,
     zone: Vec<NodeId>,
     known: Cuts,
@@ -91,6 +95,8 @@ impl<'a> LmCut<'a> {
             operators: Vec::new(),
             h_max: vec![0; graph.node_count()],
             queue: BinaryHeap::new(),
+            level: 0,
+            peers: Vec::new(),
             in_zone: vec![false; graph.node_count()],
             zone: Vec::new(),
             known: Cuts::default(),
@@ -122,10 +128,11 @@ impl<'a> LmCut<'a> {
         let graph = self.graph;
         self.operators.clone_from(&self.unreached);
         self.h_max.fill(Cost::MAX);
+        self.level = 0;
         self.work += self.operators.len() / 2;
         self.relaxation.each_true_node(self.product, state, |node| {
             self.h_max[node] = 0;
-            self.queue.push(Reverse((0, node)));
+            self.peers.push(node);
         });
         graph.unconditional.iter().for_each(|&operator| self.offer(operator, 0));
         self.explore();
@@ -148,7 +155,11 @@ impl<'a> LmCut<'a> {
         for &effect in self.graph.effects.get(operator.index()) {
             if cost < self.h_max[effect] {
                 self.h_max[effect] = cost;
-                self.queue.push(Reverse((cost, effect)));
+                if cost == self.level {
+                    self.peers.push(effect)
+                } else {
+                    self.queue.push(Reverse((cost, effect)))
+                }
             }
         }
     }
@@ -157,8 +168,15 @@ impl<'a> LmCut<'a> {
     #[inline]
     fn pop(&mut self) -> Option<(NodeId, &'a [OperatorId])> {
         loop {
-            let Reverse((cost, node)) = self.queue.pop()?;
-            if cost == self.h_max[node] {
+            let node = match self.peers.pop() {
+                Some(peer) => peer,
+                None => {
+                    let Reverse((cost, node)) = self.queue.pop()?;
+                    self.level = cost;
+                    node
+                }
+            };
+            if self.level == self.h_max[node] {
                 let consumers = self.graph.consumers.get(node.index());
                 self.work += POP_WORK + consumers.len();
                 return Some((node, consumers));
@@ -191,6 +209,7 @@ impl<'a> LmCut<'a> {
     /// Finds a landmark, and takes its cost off its actions.
     fn cut_before(&mut self, goal: NodeId, actions: &mut Vec<ActionId>) {
         self.find_cut(goal, actions);
+        self.level = 0;
         let least = actions.iter().map(|&action| self.costs[action]).min().unwrap_or(0);
         self.cuts.push(self.known.cut(actions, least));
         for &action in actions.iter() {

@@ -7,6 +7,7 @@ pub mod landmarks;
 pub mod lm_cut;
 pub mod novelty;
 pub mod ordering;
+mod partition;
 pub mod records;
 pub mod saturated;
 pub mod shortage;

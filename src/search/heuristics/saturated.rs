@@ -1,64 +1,52 @@
 //! Saturated cost partitioning over projections (Seipp, Keller and Helmert), computed online.
 //!
-//! The projections take from the actions' costs, one after another, what they need to keep their
-//! distances. No cost is counted twice, so the distances add up to a lower bound. Each order gives
-//! other sums; the estimate is the highest of those that were best for some state of the search.
-
-use std::hash::BuildHasher;
-
-use rustc_hash::FxBuildHasher;
+//! Each order of the projections gives another [`Partition`]. The estimate is the highest of those
+//! that were the best for some state of the search.
 
 use super::heuristic::Heuristic;
+use super::partition::{DIJKSTRA_PASSES, Division, Member, Partition};
 use crate::automaton::Product;
 use crate::base::bits::Word;
 use crate::base::control::Control;
 use crate::base::error::Result;
 use crate::pddl::Cost;
-use crate::search::abstraction::distances::{Abstraction, DEAD, Distance};
+use crate::search::abstraction::distances::{Abstraction, DEAD, UNUSED};
 use crate::search::abstraction::table::Table;
 
 /// With one more, the partition that has been highest least often is dropped.
 const MAX_PARTITIONS: usize = 48;
 /// The summed size of the abstractions, at about ten bytes each.
-const MAX_SIZE: usize = 6_000_000;
-/// The search gets this many times the work of a partition before the next. Each one that is no
-/// better doubles the wait.
-const SEARCH_PER_PARTITION: u64 = 2;
-const MAX_WAIT: u64 = 32;
-/// The orders that are tried for the start state whenever there are new tables.
-const START_ORDERS: usize = 3;
+const MAX_SIZE: usize = 8_000_000;
+/// Each partition that is no better doubles the wait for the next, up to this factor.
+const MAX_WAIT: u64 = 16;
+/// What adding a table counts as, in passes over it.
+const ADDING_PASSES: usize = 5 + DIJKSTRA_PASSES;
 
-/// What finding the distances of a table counts as, in passes over it, and what adding one does.
-const DIJKSTRA_PASSES: usize = 2;
-const ADDING_PASSES: usize = 4 + DIJKSTRA_PASSES;
-
-struct Member {
-    abstraction: Abstraction,
-    /// Under the full costs.
-    distances: Vec<Distance>,
-    /// The part of its saturated costs that others want too, and all of them.
-    contested: f64,
-    wanted: f64,
+/// What an order weighs a member's estimate against.
+#[derive(Clone, Copy)]
+enum Measure {
+    /// The costs that it takes from others.
+    Contested,
+    /// All the costs that it takes, strongly or weakly, which favours small or large patterns.
+    Thrift,
+    Reach,
 }
 
-struct Partition {
-    /// The distances of the members that have any.
-    shares: Vec<(usize, Vec<Distance>)>,
-    wins: u64,
-}
+const MEASURES: [Measure; 3] = [Measure::Contested, Measure::Thrift, Measure::Reach];
 
 pub struct Saturated<'a> {
     product: &'a Product<'a>,
     costs: Vec<i64>,
     members: Vec<Member>,
+    /// How many of them have been weighed against each other.
+    weighed: usize,
     size: usize,
     partitions: Vec<Partition>,
     /// The members that some partition uses.
     used: Vec<usize>,
-    /// The number of the last state in each member.
-    places: Vec<Option<usize>>,
     key: Vec<Word>,
-    orders_tried: u64,
+    orders_tried: usize,
+    pace: u64,
     /// The work count at which the next order is tried, and the present factor of the wait.
     due: u64,
     wait: u64,
@@ -72,14 +60,15 @@ impl<'a> Saturated<'a> {
             product,
             costs: costs.collect(),
             members: Vec::new(),
+            weighed: 0,
             size: 0,
             partitions: Vec::new(),
             used: Vec::new(),
-            places: Vec::new(),
             key: Vec::new(),
             orders_tried: 0,
+            pace: 1,
             due: u64::MAX,
-            wait: SEARCH_PER_PARTITION,
+            wait: 1,
         }
     }
 
@@ -93,30 +82,73 @@ impl<'a> Saturated<'a> {
         control.charge(ADDING_PASSES * abstraction.size())?;
         let distances = abstraction.distances(&self.costs, None);
         if distances.iter().any(|&distance| distance > 0) {
+            // No plan takes such an action, so no other member need make do with its cost.
+            for (action, _) in abstraction.saturated(&distances).filter(|own| own.1 == UNUSED) {
+                self.costs[action] = self.costs[action].max(-UNUSED);
+            }
             self.size += abstraction.size();
-            self.members.push(Member { abstraction, distances, contested: 0.0, wanted: 0.0 });
-            self.places.push(None);
+            self.members.push(Member {
+                abstraction,
+                place: None,
+                distances,
+                wanted: 0.0,
+                contested: 0.0,
+            });
         }
         Ok(())
     }
 
-    /// Brings the tables added since the last call into use.
+    /// Brings new tables into use.
     pub fn prepare(&mut self, start: &[Word], control: &Control) -> Result<()> {
-        control.charge(2 * self.size)?;
+        if self.weighed < self.members.len()
+            && let Some(mut known) = self.look_up(start, control)?
+        {
+            self.weigh(control)?;
+            self.locate(start, control)?;
+            for measure in MEASURES {
+                let order = self.order(measure);
+                // A member that came early may gain from the costs that later ones have freed.
+                let division = Division::new(&self.members, &order, &self.costs, control)?;
+                let partition = division.finish(&order, control)?;
+                let sum = partition.sum(&self.members);
+                if sum > known {
+                    self.keep(partition, control);
+                    known = sum;
+                }
+            }
+            self.due = self.due.min(control.work());
+        }
+        Ok(())
+    }
+
+    /// Sets how much work the search gets, as a multiple of that for a partition, before the next.
+    pub fn set_pace(&mut self, pace: u64) {
+        self.pace = pace;
+    }
+
+    fn weigh(&mut self, control: &Control) -> Result<()> {
         let mut demand = vec![0; self.costs.len()];
         for Member { abstraction, distances, .. } in &self.members {
-            abstraction.saturate(distances, |action, cost| demand[action] += cost.max(0));
+            abstraction
+                .saturated(distances)
+                .for_each(|(action, cost)| demand[action] += cost.max(0));
         }
-        for Member { abstraction, distances, contested, wanted } in &mut self.members {
+        for Member { abstraction, distances, contested, wanted, .. } in &mut self.members {
             (*contested, *wanted) = (0.0, 0.0);
-            abstraction.saturate(distances, |action, cost| {
+            for (action, cost) in abstraction.saturated(distances) {
                 *contested += cost.min(demand[action] - self.costs[action]).max(0) as f64;
                 *wanted += cost.max(0) as f64;
-            });
+            }
         }
-        for _ in 0..START_ORDERS {
-            let known = self.look_up(start, control)?;
-            self.try_order(start, known.unwrap_or(Cost::MAX), control)?;
+        self.weighed = self.members.len();
+        control.charge(2 * self.size)
+    }
+
+    /// Looks `state` up in every member.
+    fn locate(&mut self, state: &[Word], control: &Control) -> Result<()> {
+        for member in &mut self.members {
+            member.place = member.abstraction.find(self.product, state, &mut self.key);
+            control.charge(member.abstraction.lookup_work())?;
         }
         Ok(())
     }
@@ -124,16 +156,16 @@ impl<'a> Saturated<'a> {
     fn look_up(&mut self, state: &[Word], control: &Control) -> Result<Option<Cost>> {
         let mut work = 0;
         for &member in &self.used {
-            let Member { abstraction, distances, .. } = &self.members[member];
-            work += abstraction.lookup_work();
-            self.places[member] = abstraction.find(self.product, state, &mut self.key);
-            if self.places[member].is_some_and(|place| distances[place] == DEAD) {
+            let member = &mut self.members[member];
+            work += member.abstraction.lookup_work();
+            member.place = member.abstraction.find(self.product, state, &mut self.key);
+            if member.estimate() == DEAD {
                 return control.charge(work).map(|()| None);
             }
         }
         let sums = self.partitions.iter_mut().map(|partition| {
             work += partition.shares.len() / 2;
-            (partition.sum(&self.places), &mut partition.wins)
+            (partition.sum(&self.members), &mut partition.wins)
         });
         let highest = sums.max_by_key(|&(sum, _)| sum).map_or(0, |(sum, wins)| {
             *wins += 1;
@@ -142,66 +174,36 @@ impl<'a> Saturated<'a> {
         control.charge(work).map(|()| Some(highest))
     }
 
-    /// Partitions the costs for `state`, and keeps the result if it is above `known` there.
-    fn try_order(&mut self, state: &[Word], known: Cost, control: &Control) -> Result<()> {
-        let began = control.work();
-        for (member, place) in self.members.iter().zip(&mut self.places) {
-            *place = member.abstraction.find(self.product, state, &mut self.key);
-        }
-        let (order, mut costs) = (self.order(), self.costs.clone());
-        let mut shares = vec![Vec::new(); self.members.len()];
-        // At first no member takes more than this state needs. Then they share what is left.
-        for is_thrifty in [true, false] {
-            for &member in &order {
-                let abstraction = &self.members[member].abstraction;
-                let distances =
-                    abstraction.distances(&costs, self.places[member].filter(|_| is_thrifty));
-                let is_useful = distances.iter().any(|&distance| distance > 0 && distance < DEAD)
-                    || self.places[member].is_some_and(|place| distances[place] == DEAD);
-                control.charge(abstraction.size() * (DIJKSTRA_PASSES + usize::from(is_useful)))?;
-                if is_useful {
-                    abstraction.saturate(&distances, |action, cost| costs[action] -= cost);
-                    shares[member].resize(distances.len(), 0);
-                    let totals = shares[member].iter_mut().zip(distances);
-                    totals.for_each(|(total, own): (&mut Distance, _)| {
-                        *total = total.saturating_add(own)
-                    });
-                }
-            }
-        }
-        let shares = shares.into_iter().enumerate().filter(|(_, share)| !share.is_empty());
-        let partition = Partition { shares: shares.collect(), wins: 0 };
-        let sum = partition.sum(&self.places);
-        self.wait = if sum > known { SEARCH_PER_PARTITION } else { MAX_WAIT.min(2 * self.wait) };
-        self.due = control.work() + self.wait * (control.work() - began);
-        if sum > known {
-            control.mark("cost partition kept");
-            self.keep(partition, control);
-        }
-        Ok(())
-    }
-
-    /// The members by what they give for the state in `places`, over what they take from others.
-    /// The measure varies from one call to the next.
-    fn order(&mut self) -> Vec<usize> {
-        self.orders_tried += 1;
-        let score = |(number, member): (usize, &Member)| {
-            let gain = f64::from(member.distances[self.places[number]?]);
-            let noise = FxBuildHasher.hash_one((number, self.orders_tried, number)) % 64;
-            let score = match self.orders_tried % 4 {
-                1 => gain / member.contested.max(1.0),
-                2 => gain,
-                3 => gain / member.wanted.max(1.0).sqrt(),
-                _ => gain / member.contested.max(1.0) * (16 + noise) as f64,
+    /// The members by what they give for the located state, over what they take.
+    fn order(&self, measure: Measure) -> Vec<usize> {
+        let score = |member: &Member| {
+            let price = match measure {
+                Measure::Contested => member.contested,
+                Measure::Thrift => member.wanted.powi(2),
+                Measure::Reach => member.wanted.sqrt(),
             };
-            Some((score, number))
+            f64::from(member.estimate()) / price.max(1.0)
         };
-        let mut scored: Vec<_> = self.members.iter().enumerate().filter_map(score).collect();
+        let mut scored: Vec<_> = self.members.iter().map(score).zip(0..).collect();
         scored.sort_by(|first, second| second.0.total_cmp(&first.0));
         scored.into_iter().map(|(_, number)| number).collect()
     }
 
+    /// Partitions the costs for the located state, and keeps the result if its estimate there,
+    /// which is returned, is above `known`.
+    fn try_order(&mut self, measure: Measure, known: Cost, control: &Control) -> Result<Cost> {
+        let order = self.order(measure);
+        let division = Division::new(&self.members, &order, &self.costs, control)?;
+        let sum = division.partition.sum(&self.members);
+        if sum > known {
+            let partition = division.finish(&order, control)?;
+            self.keep(partition, control);
+        }
+        Ok(sum)
+    }
+
     fn keep(&mut self, partition: Partition, control: &Control) {
+        control.mark("cost partition kept");
         if self.partitions.len() >= control.tuned("cost partitions", MAX_PARTITIONS, 1) {
             self.partitions.sort_by_key(|own| own.wins);
             self.partitions.remove(0);
@@ -215,16 +217,6 @@ impl<'a> Saturated<'a> {
     }
 }
 
-impl Partition {
-    #[inline]
-    fn sum(&self, places: &[Option<usize>]) -> Cost {
-        let distances =
-            self.shares.iter().map(|(member, all)| Some(Cost::from(all[places[*member]?])));
-        // The others may count on costs that a member has freed, so none can be left out.
-        distances.sum::<Option<Cost>>().unwrap_or(0)
-    }
-}
-
 impl Heuristic for Saturated<'_> {
     fn is_admissible(&self) -> bool {
         true
@@ -235,12 +227,13 @@ impl Heuristic for Saturated<'_> {
     }
 
     fn evaluate(&mut self, state: &[Word], control: &Control) -> Result<Option<Cost>> {
-        match self.look_up(state, control)? {
-            Some(known) if control.work() >= self.due => {
-                self.try_order(state, known, control)?;
-                self.look_up(state, control)
-            }
-            estimate => Ok(estimate),
-        }
+        let (estimate, began) = (self.look_up(state, control)?, control.work());
+        let Some(known) = estimate.filter(|_| began >= self.due) else { return Ok(estimate) };
+        self.locate(state, control)?;
+        self.orders_tried += 1;
+        let sum = self.try_order(MEASURES[self.orders_tried % MEASURES.len()], known, control)?;
+        self.wait = if sum > known { 1 } else { MAX_WAIT.min(2 * self.wait) };
+        self.due = control.work() + self.pace * self.wait * (control.work() - began);
+        self.look_up(state, control)
     }
 }

@@ -3,81 +3,68 @@
 //! Everything here works on product states, so a plan that still ends in an accepting state
 //! still satisfies the temporal goal.
 
+mod course;
 mod neighbourhood;
+mod rearrange;
+#[cfg(test)]
+mod tests;
 
+use course::Course;
 use neighbourhood::cheapest_nearby;
+use rearrange::{NEARBY, THROUGHOUT, advance, eliminate};
 
-use crate::automaton::Product;
-use crate::base::bits::Word;
-use crate::base::control::Control;
 use crate::base::error::Result;
 use crate::search::Subproblem;
 use crate::task::ActionId;
 
-/// Improves `plan` in place with about `allowance` units of work. It is valid at every moment,
-/// so an interruption loses nothing.
+/// Improves `plan` in place with about `allowance` units of work, the cheapest methods first.
+/// It is valid at every moment, so an interruption loses little.
 pub fn shorten(whole: &Subproblem<'_>, plan: &mut Vec<ActionId>, allowance: u64) -> Result<()> {
-    let Subproblem { product, start, control, .. } = *whole;
+    let control = whole.control;
     let end = control.work().saturating_add(allowance);
     let left = || end.saturating_sub(control.work());
     // Without any neighbours, this cuts the loops.
-    improve_nearby(product, start, plan, 0, control)?;
-    eliminate_actions(product, start, plan, control.work() + left() / 2, control)?;
-    while improve_nearby(product, start, plan, left() * 2 / 3, control)? && left() > 0 {
-        eliminate_actions(product, start, plan, control.work() + left() / 2, control)?;
+    improve_nearby(whole, plan, 0)?;
+    while left() > 0 {
+        rearrange(whole, plan, control.work() + left())?;
+        if !improve_nearby(whole, plan, left())? {
+            break;
+        }
     }
     Ok(())
 }
 
+fn rearrange(whole: &Subproblem<'_>, plan: &mut Vec<ActionId>, end: u64) -> Result<()> {
+    let Subproblem { product, start, control, .. } = *whole;
+    let mut course = Course::new(product, start, plan);
+    let halfway = || control.work().midpoint(end);
+    let mut pass = || {
+        eliminate(&mut course, NEARBY, end, control)?;
+        let has_moved = advance(&mut course, halfway(), control)?;
+        let has_improved = has_moved && eliminate(&mut course, NEARBY, end, control)?;
+        Ok(eliminate(&mut course, THROUGHOUT, end, control)? || has_improved)
+    };
+    let mut result = Ok(true);
+    while matches!(result, Ok(true)) {
+        result = pass();
+    }
+    // Mere reordering would only make the plan's segments harder to read.
+    if (product.cost(start, course.plan()), course.plan().len())
+        < (product.cost(start, plan), plan.len())
+    {
+        course.plan().clone_into(plan);
+    }
+    result.map(|_| ())
+}
+
 fn improve_nearby(
-    product: &Product<'_>,
-    start: &[Word],
+    whole: &Subproblem<'_>,
     plan: &mut Vec<ActionId>,
     allowance: u64,
-    control: &Control,
 ) -> Result<bool> {
+    let Subproblem { product, start, control, .. } = *whole;
     let measure = |plan: &[ActionId]| (product.cost(start, plan), plan.len());
     let better = cheapest_nearby(product, start, plan, allowance, control)?
         .filter(|found| measure(found) < measure(plan));
     Ok(better.map(|found| *plan = found).is_some())
-}
-
-/// Nakhost and Müller's action elimination: drop a step, and every later one that then no longer
-/// applies, and keep the result if it is still a plan.
-fn eliminate_actions(
-    product: &Product<'_>,
-    start: &[Word],
-    plan: &mut Vec<ActionId>,
-    end: u64,
-    control: &Control,
-) -> Result<()> {
-    let (mut before, mut state, mut next) = (start.to_vec(), Vec::<Word>::new(), Vec::new());
-    let (mut at, mut kept) = (0, Vec::new());
-    // Otherwise fewer steps may cost more.
-    let is_plain = product.soft.is_empty()
-        && plan.iter().all(|&action| product.task.actions[action].surcharges().is_empty());
-    while at < plan.len() && control.work() < end {
-        state.clone_from(&before);
-        kept.clear();
-        for &action in &plan[at + 1..] {
-            if product.task.actions[action].is_applicable(&state)
-                && product.successor(&state, action, &mut next)
-            {
-                std::mem::swap(&mut state, &mut next);
-                kept.push(action);
-            }
-        }
-        control.charge(2 * (plan.len() - at) + kept.len() * product.step_work())?;
-        if product.is_goal(&state)
-            && (is_plain || product.cost(&before, &kept) <= product.cost(&before, &plan[at..]))
-        {
-            plan.truncate(at);
-            plan.extend(&kept);
-        } else {
-            product.successor(&before, plan[at], &mut next);
-            std::mem::swap(&mut before, &mut next);
-            at += 1;
-        }
-    }
-    Ok(())
 }

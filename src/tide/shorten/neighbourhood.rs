@@ -14,6 +14,14 @@ use crate::task::ActionId;
 
 /// The graph stops growing at this many words of states.
 const MAX_WORDS: usize = 1 << 25;
+/// The words that a state takes besides its own, and that an arc takes.
+const STATE_WORDS: usize = 8;
+const ARC_WORDS: usize = 3;
+/// The work of storing a successor, besides reading it twice, and of taking a state from the queue.
+const STORING_WORK: usize = 80;
+const POP_WORK: usize = 20;
+/// Listing the applicable actions is as much work as this many successors.
+const LISTING_STEPS: usize = 2;
 
 pub fn cheapest_nearby(
     product: &Product<'_>,
@@ -31,16 +39,16 @@ pub fn cheapest_nearby(
         arcs.push((from as u32, action, to as u32));
         from = to;
     }
-    let step_work = 80 + product.step_work() + 2 * state.len();
+    let step_work = STORING_WORK + product.step_work() + 2 * state.len();
     let (end, mut applicable) = (control.work().saturating_add(allowance), Vec::new());
     let mut from = 0;
     while from < states.len()
         && control.work() < end
-        && states.len() * (state.len() + 8) + 3 * arcs.len() < MAX_WORDS
+        && states.len() * (state.len() + STATE_WORDS) + ARC_WORDS * arcs.len() < MAX_WORDS
     {
         state.copy_from_slice(states.get(from));
         product.applicable(&state, &mut applicable);
-        control.charge((applicable.len() + 2) * step_work)?;
+        control.charge((applicable.len() + LISTING_STEPS) * step_work)?;
         for &action in &applicable {
             if product.successor(&state, action, &mut next) {
                 arcs.push((from as u32, action, states.intern(&next).0 as u32));
@@ -59,7 +67,7 @@ pub fn cheapest_nearby(
     let mut queue = BinaryHeap::from([Reverse((best[0], 0))]);
     let mut cheapest: Option<((u64, u32), usize)> = None;
     while let Some(Reverse((distance, node))) = queue.pop() {
-        control.charge(20)?;
+        control.charge(POP_WORK)?;
         if distance > best[node] {
             continue;
         }
