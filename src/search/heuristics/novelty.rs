@@ -32,7 +32,7 @@ fn features(task: &GroundTask, state: &[Word]) -> Vec<Word> {
         chunk
             .iter()
             .step_by(WORDS)
-            .fold(0, |all, own| all << NUMBER_BITS | own % (1 << NUMBER_BITS))
+            .fold(0, |all, own| (all << NUMBER_BITS) | (own % (1 << NUMBER_BITS)))
     };
     state[..task.fact_words()]
         .iter()

@@ -9,7 +9,7 @@ mod objective;
 mod table;
 pub mod value;
 
-pub use amount::{Amount, Linear, Registers, VariableId};
+pub use amount::{Amount, VariableId};
 pub(super) use effects::Draft;
 pub use effects::{Assignment, NumericEffects, Surcharge};
 pub use objective::Objective;
