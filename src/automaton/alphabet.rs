@@ -7,6 +7,7 @@ use super::guard;
 use super::shape::Shape;
 use crate::base::bits::Word;
 use crate::base::control::{Cancel, Control};
+use crate::base::work;
 use crate::task::Expr;
 
 /// Disjoint guards, each with a different outcome.
@@ -72,7 +73,7 @@ impl Alphabet {
         if let Scope::All(budget) = &mut self.scope {
             budget.work = budget.work.checked_sub(work).ok_or(TooLarge)?;
         }
-        self.control.charge(20 * work).map_err(|_| TooLarge)
+        self.control.charge(work::ALLOCATION * work).map_err(|_| TooLarge)
     }
 
     /// The common refinement of two case distinctions.

@@ -22,6 +22,7 @@ use crate::base::control::Control;
 use crate::base::error::Result;
 use crate::base::ids::ids;
 use crate::base::lists::Interner;
+use crate::base::work;
 use crate::logic::Goal;
 use crate::pddl::Leaf;
 use crate::task::{Expr, Literal};
@@ -143,7 +144,7 @@ impl Buchi {
         let anything =
             lowered.parts.is_empty().then(|| Part { formula: TRUE, origins: Vec::new() });
         for part in lowered.parts.iter().chain(&anything) {
-            control.charge(2_000)?;
+            control.charge(work::EDGE)?;
             let mut letters = Letters::default();
             let shape = Shape::of(&lowered.arena, part, &mut letters)?;
             let sets = shared.entry(shape).or_insert_with_key(|shape| {

@@ -13,6 +13,7 @@ use super::shape::Shape;
 use crate::base::control::Control;
 use crate::base::error::Result;
 use crate::base::lists::Lists;
+use crate::base::work;
 
 /// Guards with more terms than this would swamp the planners.
 pub const MAX_TERMS: f64 = 4_096.0;
@@ -76,7 +77,7 @@ impl Dfa {
             else {
                 return Ok(None);
             };
-            control.charge(2_000 * cases.len())?;
+            control.charge(work::EDGE * cases.len())?;
             let number = |(guard, key): (Bdd, K)| {
                 let count = numbers.len();
                 let enqueue = |key: &K| {

@@ -10,6 +10,7 @@ use super::guard;
 use crate::base::control::Control;
 use crate::base::error::Result;
 use crate::base::limits;
+use crate::base::work;
 use crate::task::Expr;
 
 const MAX_GUARD_NODES: usize = 200_000;
@@ -46,7 +47,7 @@ pub fn accept_together(
     };
     let mut edges = Vec::new();
     for automaton in automata {
-        control.charge(2_000 * automaton.states.len())?;
+        control.charge(work::EDGE * automaton.states.len())?;
         let all = automaton.states.iter().map(|state| live_edges(automaton, state));
         let Some(all) = all.collect::<Option<Vec<_>>>() else { return Ok(None) };
         edges.push(all);
@@ -55,7 +56,7 @@ pub fn accept_together(
     let mut pending = vec![Choice { from: vec![0; edges.len()].into(), targets: vec![], guard }];
     let mut seen = FxHashSet::<Rc<[usize]>>::default();
     while let Some(Choice { from, targets, guard }) = pending.pop() {
-        control.charge(200 + 20 * guard.size() + targets.len())?;
+        control.charge(work::EXPANSION + work::ALLOCATION * guard.size() + targets.len())?;
         if guard.size() > MAX_GUARD_NODES || seen.len() * edges.len() > MAX_STORED {
             return Ok(None);
         }

@@ -8,6 +8,7 @@ use super::shape::Letters;
 use crate::base::bits;
 use crate::base::control::Control;
 use crate::base::error::Result;
+use crate::base::work;
 use crate::logic::evaluate::Trace;
 use crate::pddl::Proposition;
 use crate::task::{Expr, FactId};
@@ -49,7 +50,7 @@ impl Explicit {
     ) -> Result<Self> {
         let mut states = Vec::new();
         for (state, distance) in dfa.states.iter().zip(dfa.distances()) {
-            control.charge(5_000 * state.edges.len())?;
+            control.charge(work::GUARD * state.edges.len())?;
             let edges = state.edges.iter();
             let edges = edges.map(|(bdd, to)| (letters.spelt_out(&guard::to_expr(bdd)), *to));
             let edges = edges.collect();

@@ -9,6 +9,7 @@ use super::dfa::{Dfa, DfaState};
 use super::guard;
 use crate::base::control::Control;
 use crate::base::error::{Error, Result};
+use crate::base::work;
 
 impl Dfa {
     pub fn minimized(&self, control: &Control) -> Result<Self> {
@@ -52,7 +53,7 @@ impl Dfa {
         classes.iter().for_each(|&class| sizes[class] += 1);
         let (sources, mut unsettled) = (self.sources(), Vec::from_iter(0..classes.len()));
         while !unsettled.is_empty() {
-            control.charge(500 * unsettled.len())?;
+            control.charge(work::BDD * unsettled.len())?;
             let mut groups = FxHashMap::<_, Vec<usize>>::default();
             for state in unsettled.drain(..) {
                 groups

@@ -9,6 +9,7 @@ use super::progression::{Debt, Key, Progression};
 use super::shape::Shape;
 use crate::base::control::Control;
 use crate::base::error::Result;
+use crate::base::work;
 
 /// An automaton that is laid out as a DFA is, but whose guards may overlap and leave letters out.
 /// Some trace is accepted from each state, unless there is just one, without edges.
@@ -48,7 +49,7 @@ fn trim(automaton: &mut Dfa, control: &Control) -> Result<()> {
     let (sources, count) = (automaton.sources(), automaton.states.len());
     let mut is_live = vec![true; count];
     loop {
-        control.charge(10 * count)?;
+        control.charge(work::LOOKUP * count)?;
         let distances = automaton.distances();
         let mut lost =
             Vec::from_iter((0..count).filter(|&id| is_live[id] && distances[id].is_none()));

@@ -12,6 +12,7 @@ pub mod lists;
 pub mod probe;
 pub mod source;
 pub mod suggest;
+pub mod work;
 
 /// Runs `body` with room on the stack. Every recursion over user input goes through here.
 #[inline]

@@ -4,6 +4,7 @@ use super::query::{Query, Signed, is_choice};
 use super::world::World;
 use crate::base::deep;
 use crate::base::error::{Error, Result};
+use crate::base::work;
 use crate::pddl::{Binding, Formula, Leaf, Node, ObjectId, Term, Variable, each_binding};
 
 type Visit<'v> = dyn FnMut(&mut Binding) -> Result<bool> + 'v;
@@ -11,7 +12,7 @@ type Visit<'v> = dyn FnMut(&mut Binding) -> Result<bool> + 'v;
 impl World<'_> {
     /// Whether a condition holds in the current state.
     pub fn holds(&self, formula: &Formula, binding: &mut Binding) -> Result<bool> {
-        self.control.charge(10)?;
+        self.control.charge(work::LOOKUP)?;
         let inner = |part: &Formula, binding: &mut Binding| deep(|| self.holds(part, binding));
         Ok(match formula.node() {
             Node::Atom(atom) => {
@@ -88,7 +89,7 @@ impl World<'_> {
         let width = free.iter().map(|variable| variable.slot + 1).fold(binding.len(), usize::max);
         binding.resize(width, ObjectId::default());
         for row in self.chronicle.rows(guide.predicate) {
-            self.control.charge(2)?;
+            self.control.charge(work::ITEM)?;
             for (term, &object) in guide.terms.iter().zip(row) {
                 if let (Term::Variable(slot), true) = (term, is_free(term)) {
                     binding[*slot] = object;

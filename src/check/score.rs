@@ -7,6 +7,7 @@ use num_traits::ToPrimitive;
 
 use super::world::World;
 use crate::base::error::Result;
+use crate::base::work;
 use crate::logic::evaluate::truth;
 use crate::pddl::{Binding, Cost, Metric, Number, Quantity, each_binding, write};
 
@@ -62,7 +63,7 @@ impl World<'_> {
         let value = self.measure(metric, &|name| counts.get(name).copied());
         let size = metric.quantity.leaves().count();
         for own in violated.values_mut() {
-            self.control.charge(20 * size)?;
+            self.control.charge(work::ALLOCATION * size)?;
             let others = |name: &str| counts.get(name).copied().filter(|_| *name != *own.name);
             let gain = value.as_ref().zip(self.measure(metric, &others)).map(|(a, b)| a - b);
             own.cost = gain.map(|gain| if metric.maximizes { -gain } else { gain });

@@ -13,6 +13,7 @@ use crate::api::Run;
 use crate::automaton::{Explicit, Translator, accept_together};
 use crate::base::control::Control;
 use crate::base::error::Result;
+use crate::base::work;
 use crate::task::{Expr, FactId};
 
 const SLICES: u32 = 10;
@@ -56,7 +57,7 @@ fn judge(members: &[&Member<Translated>], atoms: usize, control: &Control) -> Re
     }
     let mut verdict = Verdict::Solvable;
     for group in groups {
-        control.charge(100 * atoms)?;
+        control.charge(work::RECORD * atoms)?;
         match accept_together(&group, atoms, &Expr::True, control)? {
             Some(false) => return Ok(Verdict::Unsolvable),
             Some(true) => {}

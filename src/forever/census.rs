@@ -16,6 +16,7 @@ use crate::base::bits::Word;
 use crate::base::control::{Control, Phase};
 use crate::base::error::{Error, Result};
 use crate::base::lists::{Interner, Lists};
+use crate::base::work;
 use crate::task::ActionId;
 use crate::task::numeric::value;
 use crate::tide::{Method, Proof};
@@ -144,7 +145,9 @@ impl<'a> Census<'a> {
     }
 
     fn lasso(&self, control: &Control) -> Result<Option<Lasso>> {
-        control.charge(10 * self.nodes.len() + 4 * self.edges.total_items())?;
+        control.charge(
+            work::LOOKUP * self.nodes.len() + work::COMPARISON * self.edges.total_items(),
+        )?;
         let edge =
             |node, number| self.successors(node).get(number).map(|own: &Edge| own.0 as usize);
         let (component, count) = (components(self.nodes.len(), edge), self.nodes.len());
@@ -197,7 +200,7 @@ impl<'a> Census<'a> {
     ) -> Result<usize> {
         let (mut queue, mut parents) = (VecDeque::from([from]), FxHashMap::default());
         while let Some(node) = queue.pop_front() {
-            control.charge(10 * self.successors(node).len())?;
+            control.charge(work::LOOKUP * self.successors(node).len())?;
             for &(next, action) in self.successors(node) {
                 let next = next as usize;
                 if component[next] != component[from] || parents.contains_key(&next) {

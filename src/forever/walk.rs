@@ -6,6 +6,7 @@ use super::laps::READING_WORK;
 use super::patrol::{Lasso, Patrol, Position};
 use crate::base::control::Control;
 use crate::base::error::{Error, Result};
+use crate::base::work;
 use crate::task::ActionId;
 use crate::tide::Method;
 
@@ -99,7 +100,7 @@ impl<'a> Walk<'a> {
         loop {
             let state = &positions[at].state;
             patrol.task.applicable(state, &mut applicable);
-            control.charge((20 + state.len()) * applicable.len())?;
+            control.charge((work::ALLOCATION + state.len()) * applicable.len())?;
             let earlier = applicable.iter().filter_map(|&action| {
                 let visit = first_visits.get(&patrol.place(&patrol.after(state, action)?))?;
                 Some((*visit, patrol.task.actions[action].cost, action))

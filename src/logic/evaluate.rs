@@ -5,6 +5,7 @@ use super::goal::{Conjunct, Reading};
 use crate::base::control::Control;
 use crate::base::deep;
 use crate::base::error::Result;
+use crate::base::work;
 use crate::pddl::{Binding, Formula, Leaf, Node, Operator, each_binding};
 
 /// A truth value for each state of a trace.
@@ -37,7 +38,7 @@ pub fn truth(
     binding: &mut Binding,
     control: &Control,
 ) -> Result<Timeline> {
-    control.charge(20 + trace.states() / 16)?;
+    control.charge(work::ALLOCATION + trace.states() / 16)?;
     let of = |part: &Formula, binding: &mut Binding| deep(|| truth(trace, part, binding, control));
     let all = matches!(formula.node(), Node::And(_) | Node::Forall(..));
     let mut values = vec![all; trace.states()];

@@ -3,6 +3,7 @@
 use crate::automaton::{Monitor, Standing, Vigil};
 use crate::base::control::Control;
 use crate::base::error::{Error, Result};
+use crate::base::work;
 use crate::check::chronicle::Chronicle;
 use crate::check::piece::Piece;
 use crate::logic::Goal;
@@ -60,7 +61,7 @@ impl Watch {
         control: &Control,
     ) -> Result<Self> {
         for state in 0..=past.now() {
-            control.charge(100)?;
+            control.charge(work::RECORD)?;
             self.read(model, past, state)?;
             if judges_all || state == past.now() {
                 self.judge(control)?;

@@ -57,7 +57,16 @@ pub fn read(model: &mut Model, domain: &Definition<'_>, problem: &Definition<'_>
             model.constraints.push(constraint);
         }
     }
-    problem.sections(":metric").try_for_each(|section| read_metric(model, section))
+    problem.sections(":metric").try_for_each(|section| read_metric(model, section))?;
+    let wish = model.goal_preferences.iter().chain(&model.constraint_preferences).next();
+    let warning = wish.filter(|_| model.metric.is_none()).map(|wish| {
+        let warning = Error::input("without a `:metric`, preferences are worth nothing");
+        warning
+            .at(&wish.source, wish.formula.span)
+            .help("add one such as `(:metric minimize (is-violated NAME))`")
+    });
+    model.warn(warning);
+    Ok(())
 }
 
 fn read_temporal(model: &Model, sexp: Sexp<'_>) -> Result<(Sourced, Vec<Preference>)> {

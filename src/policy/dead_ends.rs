@@ -11,6 +11,7 @@ use crate::automaton::{FactorId, PartialState, Product};
 use crate::base::bits::Word;
 use crate::base::control::Control;
 use crate::base::error::Result;
+use crate::base::work;
 use crate::task::{Action, ActionId, GroundTask, Literal, Mutexes};
 use crate::tide::Core;
 
@@ -125,7 +126,7 @@ impl DeadEnds {
         if product.restrictions.forbids(state, action) {
             return Ok(true);
         }
-        control.charge(product.step_work() + 4 * self.regions.len())?;
+        control.charge(product.step_work() + work::COMPARISON * self.regions.len())?;
         let doomed = |outcome| Some((outcome, self.doom(product, state, outcome)?));
         let Some((outcome, mut doom)) = task.outcomes(action).find_map(doomed) else {
             return Ok(false);
@@ -176,7 +177,9 @@ impl DeadEnds {
                 && effects.clone().next().is_some()
                 && effects.all(|effect| effect.holds(&region.witness))
                 && !outcome.conditional.iter().flat_map(|own| &own.effects).any(matters);
-            control.charge(10 + if leads_there { 4 * dead.literals.len() } else { 0 })?;
+            control.charge(
+                work::LOOKUP + if leads_there { work::COMPARISON * dead.literals.len() } else { 0 },
+            )?;
             if leads_there
                 && let Some(literals) =
                     unimplied(product.mutexes(), outcome, &dead.literals, &outcome.effects)

@@ -15,6 +15,7 @@ use crate::automaton::PartialState;
 use crate::base::bits::Word;
 use crate::base::error::Result;
 use crate::base::lists::Interner;
+use crate::base::work;
 use crate::task::{Action, ActionId};
 
 /// Once a weak plan has led nowhere, plans get this many times the work of trying actions blindly.
@@ -168,7 +169,7 @@ impl Fixpoint<'_, '_, '_> {
     fn try_another(&mut self, state: usize) -> Result<()> {
         let (Some(words), mut actions) = (self.open(state), Vec::new()) else { return Ok(()) };
         self.synthesis.core.product().applicable(&words, &mut actions);
-        self.synthesis.control.charge(200 + 20 * actions.len())?;
+        self.synthesis.control.charge(work::EXPANSION + work::ALLOCATION * actions.len())?;
         for action in actions {
             self.begin(Attempt { state, plan: [action].into(), at: 0 });
             if !self.jobs.is_empty() {

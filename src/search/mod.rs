@@ -4,6 +4,8 @@
 mod abstraction;
 mod relaxed;
 
+mod space;
+
 mod subproblem;
 
 mod planner;

@@ -6,7 +6,7 @@ use super::join::{Clause, Column, IndexNumbers, Join, Pattern, Step};
 use crate::base::control::Control;
 use crate::base::error::{Error, Result};
 use crate::base::lists::Interner;
-use crate::base::{deep, limits};
+use crate::base::{deep, limits, work};
 use crate::pddl::{Binding, Formula, Model, Node, ObjectId, Term, each_binding};
 
 /// The rows of one relation.
@@ -86,7 +86,7 @@ impl<'a> Engine<'a> {
                 if pattern.relation >= model.predicates.len()
                     || !model.predicates[pattern.relation].is_static()
                 {
-                    control.charge(100 * open.body.len())?;
+                    control.charge(work::RECORD * open.body.len())?;
                     listeners[pattern.relation]
                         .joins
                         .push((number, open.join(Some(at), &mut numbers)));
@@ -172,7 +172,7 @@ impl<'a> Engine<'a> {
     }
 
     fn extend(&self, steps: &[Step<'_>], clause: usize, matches: &mut Matches) -> Result<()> {
-        self.control.charge(8)?;
+        self.control.charge(work::TEST)?;
         let Some((step, rest)) = steps.split_first() else {
             matches.found.extend_from_slice(&matches.binding[..self.width(clause)]);
             matches.count += 1;
@@ -247,7 +247,7 @@ impl<'a> Engine<'a> {
             Node::Forall(variables, body) | Node::Exists(variables, body) => {
                 let undecided = &mut |binding: &mut Binding| {
                     self.control
-                        .charge(10)
+                        .charge(work::LOOKUP)
                         .and_then(|()| Ok(inner(body, positive, binding)? == all))
                 };
                 Ok(each_binding(variables, binding, undecided)? == all)
@@ -263,7 +263,7 @@ impl<'a> Engine<'a> {
     ) -> Result<()> {
         let (width, heads) = (self.width(clause), &self.clauses[clause].heads);
         for at in 0..matches.count {
-            self.control.charge(10 * heads.len())?;
+            self.control.charge(work::LOOKUP * heads.len())?;
             for head in heads {
                 let row = bind(head.terms, &matches.found[at * width..][..width], &mut matches.key);
                 if let (row, true) = self.tuples[head.relation].intern(row) {

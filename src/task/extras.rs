@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::base::control::Control;
 use crate::base::error::Result;
 use crate::base::source::Span;
-use crate::base::{deep, limits};
+use crate::base::{deep, limits, work};
 use crate::logic::too_many_atoms;
 use crate::pddl::{
     Atom, Binding, Effect, Formula, Leaf, Model, Node, ObjectId, Predicate, PredicateId,
@@ -50,7 +50,7 @@ impl Extras {
         if !formula.has_extras() {
             return Ok(());
         }
-        control.charge(50)?;
+        control.charge(work::EXPRESSION)?;
         if let Some(proposition) =
             Leaf::of(formula.node(), binding, &mut Vec::new()).map(Leaf::to_proposition)
         {

@@ -3,7 +3,7 @@
 use super::expr::Expr;
 use crate::base::control::Control;
 use crate::base::error::Result;
-use crate::base::{deep, limits};
+use crate::base::{deep, limits, work};
 use crate::logic::too_many_atoms;
 use crate::pddl::{Binding, Formula, Leaf, Node, ObjectId, each_binding};
 
@@ -44,7 +44,7 @@ impl<'a, L: Lookup> Instantiator<'a, L> {
         match self.is_goal {
             true if self.size > limits::GOAL_ATOMS => Err(too_many_atoms()),
             false if self.size > 10 * limits::GROUND_SIZE => Err(super::datalog::too_large()),
-            _ => self.control.charge(10 * parts + 10),
+            _ => self.control.charge(work::LOOKUP * parts + work::LOOKUP),
         }
     }
 

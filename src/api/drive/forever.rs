@@ -5,6 +5,7 @@ use crate::api::outcome::{Outcome, Plan, Status};
 use crate::automaton::{Buchi, SetId, Vigil};
 use crate::base::control::Control;
 use crate::base::error::{Error, Result};
+use crate::base::work;
 use crate::check::lasso;
 use crate::check::read::Step;
 use crate::forever::{self, Answer, Lasso, Patrol, Position};
@@ -55,7 +56,7 @@ fn patrol<'a>(stage: Stage<'a>, control: &Control) -> Result<Result<Patrol<'a>, 
     if let Some(past) = stage.past {
         let mut vigil = Vigil::new(goal, control)?;
         for state in 0..=past.now() {
-            control.charge(100)?;
+            control.charge(work::RECORD)?;
             vigil.read(|proposition| past.was_true(model, state, proposition.as_leaf()))?;
         }
         if let Some(origins) = vigil.lost() {

@@ -6,6 +6,7 @@ use super::controller::{Controller, condition};
 use crate::base::deep;
 use crate::base::error::{Error, Result};
 use crate::base::ids::ids;
+use crate::base::work;
 use crate::check::chronicle::{GroundFluent, ground};
 use crate::check::read::Step;
 use crate::check::step::bind;
@@ -206,7 +207,7 @@ impl<'a> Program<'a> {
     }
 
     fn gate(&mut self, formula: &Formula, binding: &mut Binding) -> Result<GateId> {
-        self.world.control.charge(20)?;
+        self.world.control.charge(work::ALLOCATION)?;
         let node = formula.node();
         let all = matches!(node, Node::And(_) | Node::Forall(..));
         let variables = match node {

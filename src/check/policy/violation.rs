@@ -12,6 +12,7 @@ use super::tableau::{Bit, Cell, Meaning, Tableau};
 use crate::base::control::Control;
 use crate::base::error::{Error, Result};
 use crate::base::lists::Interner;
+use crate::base::work;
 use crate::check::piece::Piece;
 use crate::logic::Goal;
 use crate::logic::evaluate::{Timeline, Trace};
@@ -37,7 +38,7 @@ impl Monitors {
         let (world, mut numbers) = (program.world, FxHashMap::default());
         let (mut signals, mut history, mut tableaus) = (Vec::new(), Vec::new(), Vec::new());
         let resolve = &mut |leaf: Leaf<'_>| {
-            world.control.charge(50)?;
+            world.control.charge(work::EXPRESSION)?;
             let proposition = leaf.to_proposition();
             if let Some(&number) = numbers.get(&proposition) {
                 return Ok(Meaning::Signal(number));
@@ -95,7 +96,7 @@ impl Monitors {
             let letter = sets.letter(|signal| self.history[signal][state].into());
             start = sets.step(start, letter)?;
         }
-        control.charge(graph.letters.len() * (10 + tableau.signals.len()))?;
+        control.charge(graph.letters.len() * (work::LOOKUP + tableau.signals.len()))?;
         let letters = (0..graph.letters.len()).map(|number| graph.letters.get(number));
         let letters: Vec<_> = letters.map(|all| sets.letter(|signal| all[signal])).collect();
         if sets.is_safe(graph, &letters, start)? {
@@ -168,7 +169,7 @@ impl<'a> Sets<'a> {
     }
 
     fn number(&mut self, set: Bdd) -> Result<usize, Halt> {
-        self.control.charge(500 + 100 * set.size())?;
+        self.control.charge(work::BDD + work::RECORD * set.size())?;
         if self.total > MAX_TOTAL {
             return Err(Halt::TooLarge);
         }
@@ -192,7 +193,7 @@ impl<'a> Sets<'a> {
             return Ok(parts.swap_remove(decisive));
         }
         while parts.len() > 1 {
-            self.control.charge(100 * parts.iter().map(Bdd::size).sum::<usize>())?;
+            self.control.charge(work::RECORD * parts.iter().map(Bdd::size).sum::<usize>())?;
             let joined = parts.chunks(2).map(|pair| match pair {
                 [left, right] => Bdd::binary_op_with_limit(MAX_SIZE, left, right, operation),
                 _ => pair.first().cloned(),
@@ -271,7 +272,7 @@ impl<'a> Sets<'a> {
         while let Some(&vertex) = pending.range(at..).next().or(pending.first()) {
             pending.remove(&vertex);
             at = vertex;
-            self.control.charge(40)?;
+            self.control.charge(work::EXPRESSION)?;
             if graph.arrows[vertex].is_empty() && self.may_end(reached[vertex]) {
                 return Ok(false);
             }
@@ -297,7 +298,7 @@ impl<'a> Sets<'a> {
         let (mut visits, mut parents): (_, Parents) = (vec![(0, start)], vec![None]);
         for visit in 0.. {
             let Some(&(vertex, set)) = visits.get(visit) else { break };
-            self.control.charge(40)?;
+            self.control.charge(work::EXPRESSION)?;
             if graph.arrows[vertex].is_empty() && self.may_end(set) {
                 return Ok(path_to(&parents, visit));
             }

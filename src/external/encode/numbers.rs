@@ -6,6 +6,7 @@ use super::names::Names;
 use crate::base::control::Control;
 use crate::base::deep;
 use crate::base::error::Result;
+use crate::base::work;
 use crate::pddl::{
     Comparison, Cost, Fluent, Number, ObjectId, Quantity, SchemaId, Term, Values, number,
 };
@@ -80,7 +81,7 @@ fn join(
     control: &Control,
     found: &mut dyn FnMut(&[Option<ObjectId>]),
 ) -> Result<()> {
-    control.charge(100)?;
+    control.charge(work::RECORD)?;
     let Some((first, rest)) = fluents.split_first() else {
         found(binding);
         return Ok(());
@@ -90,7 +91,7 @@ fn join(
         return deep(|| join(rest, values, binding, control, found));
     }
     for (arguments, _) in values.of_function(first.function) {
-        control.charge(20)?;
+        control.charge(work::ALLOCATION)?;
         let mut binding = binding.to_vec();
         let fits = first.terms.iter().zip(arguments).all(|(term, &object)| match *term {
             Term::Variable(slot) => *binding[slot].get_or_insert(object) == object,

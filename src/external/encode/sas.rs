@@ -9,6 +9,7 @@ use crate::automaton::Product;
 use crate::base::bits::{self, Word};
 use crate::base::control::Control;
 use crate::base::error::Result;
+use crate::base::work;
 use crate::pddl::Cost;
 use crate::task::{Action, ActionId, Expr, FactId, GroundTask, Literal};
 
@@ -61,7 +62,7 @@ impl Template {
         let mut flattener = Flattener::new(task.facts.len(), &is_many_valued);
         let mut operators = Vec::new();
         for action in actions {
-            control.charge(500)?;
+            control.charge(work::BDD)?;
             let name = names.call(&names.schemas[action.schema], &action.arguments);
             let mut own = addition(action, &variables);
             let needed = own.precondition.clone();
@@ -73,7 +74,7 @@ impl Template {
             }
         }
         for rule in &task.axioms.rules {
-            control.charge(200)?;
+            control.charge(work::EXPANSION)?;
             let head = writer.pair(Literal::new(rule.head, true)).0;
             writer.rule(head, &flattener.conjunction(&rule.body, 0));
         }
@@ -151,7 +152,7 @@ impl Template {
         let is_plain = writer.layers.iter().all(Option::is_none)
             && operators.clone().all(|(own, added)| !own.is_conditional && !added.is_conditional);
         for (own, added) in operators {
-            control.charge(20 + added.effects.text.len() / 8)?;
+            control.charge(work::ALLOCATION + added.effects.text.len() / 8)?;
             text.extend(["begin_operator\n", &own.name, "\n"]);
             own.prevail.write(&added.prevail, &mut text);
             own.effects.write(&added.effects, &mut text);

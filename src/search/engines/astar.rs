@@ -6,7 +6,6 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::space::{ROOT, SearchSpace, Vertex};
 use crate::base::bits::Word;
 use crate::base::error::Result;
 use crate::pddl::Cost;
@@ -15,6 +14,7 @@ use crate::search::heuristics::heuristic::{Heuristic, Lineage};
 use crate::search::heuristics::lm_cut::LmCut;
 use crate::search::planner::{Answer, Planner};
 use crate::search::relaxed::exploration::Exploration;
+use crate::search::space::{ROOT, SearchSpace, Vertex};
 use crate::search::subproblem::{Subproblem, Transition};
 use crate::task::ActionId;
 

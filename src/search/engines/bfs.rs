@@ -3,10 +3,10 @@
 //! The queue stays parked after a success. When the next level fails, the trace loop comes back,
 //! and the search goes on to another end state.
 
-use super::space::{ROOT, SearchSpace, Vertex};
 use crate::base::error::Result;
 use crate::base::lists::Interner;
 use crate::search::planner::{Answer, Planner};
+use crate::search::space::{ROOT, SearchSpace, Vertex};
 use crate::search::subproblem::{Subproblem, Transition};
 
 pub struct BreadthFirst {

@@ -4,13 +4,14 @@
 use rustc_hash::FxHashMap;
 
 use super::open_list::OpenList;
-use super::space::{SearchSpace, Vertex};
 use crate::base::error::Result;
+use crate::base::work;
 use crate::search::heuristics::landmarks::Landmarks;
 use crate::search::heuristics::novelty::Novelty;
 use crate::search::heuristics::records::Records;
 use crate::search::relaxed::exploration::Exploration;
 use crate::search::relaxed::relaxation::Target;
+use crate::search::space::{SearchSpace, Vertex};
 use crate::search::subproblem::Subproblem;
 use crate::task::ActionId;
 
@@ -118,7 +119,9 @@ impl Frontier {
                 (vertices[parent].1 == count).then(|| space.state(parent)),
             );
             vertices[vertex] = (depth, count);
-            subproblem.control.charge(300 + state.len() * if seen.is_some() { 16 } else { 64 })?;
+            subproblem
+                .control
+                .charge(work::RECORD + work::EXPANSION + Novelty::work(state, seen.is_some()))?;
             push(
                 Order::Novelty,
                 key(

@@ -2,12 +2,13 @@
 
 use super::frontier::{Evaluated, Frontier};
 use super::lookahead::Lookahead;
-use super::space::{ROOT, SearchSpace, Vertex};
 use crate::base::bits::Word;
 use crate::base::error::Result;
+use crate::base::work;
 use crate::search::planner::Answer;
 use crate::search::relaxed::exploration::Exploration;
 use crate::search::relaxed::relaxation::Target;
+use crate::search::space::{ROOT, SearchSpace, Vertex};
 use crate::search::subproblem::{Subproblem, Transition};
 use crate::task::{ActionId, Expr};
 
@@ -85,7 +86,7 @@ impl Greedy {
         }
         while control.work() - self.last_progress <= patience {
             let Some((parent, action)) = self.frontier.pop() else { return Ok(Answer::Unsolvable) };
-            control.charge(60 + subproblem.product.step_work())?;
+            control.charge(work::STATE + subproblem.product.step_work())?;
             let transition = subproblem.step(&self.space.state(parent), action, &mut state);
             if self.is_end(subproblem, exploration, transition, &state)? {
                 return Ok(Answer::Plan(self.space.plan(parent, &[action])));

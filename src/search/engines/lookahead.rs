@@ -3,6 +3,7 @@
 
 use crate::base::bits::Word;
 use crate::base::error::Result;
+use crate::base::work;
 use crate::search::relaxed::exploration::{Exploration, RelaxedStep};
 use crate::search::subproblem::{Subproblem, Transition};
 use crate::task::ActionId;
@@ -34,7 +35,7 @@ impl Lookahead {
         self.begin(start);
         loop {
             let before = pending.len();
-            subproblem.control.charge(8 * before)?;
+            subproblem.control.charge(work::TEST * before)?;
             let task = subproblem.product.task;
             let is_logical = |step: &&RelaxedStep| {
                 task.is_numeric() && task.actions[step.action].assignments().is_empty()
@@ -127,7 +128,7 @@ impl Lookahead {
         let (relaxation, graph) = (subproblem.relaxation, &subproblem.relaxation.graph);
         for at in 0..pending.len() {
             let achievers = graph.achievers.get(pending[at].purpose.index());
-            subproblem.control.charge(4 * achievers.len())?;
+            subproblem.control.charge(work::COMPARISON * achievers.len())?;
             let mut substitutes =
                 achievers.iter().filter_map(|&operator| graph.roles[operator].action());
             if !relaxation

@@ -8,5 +8,4 @@ pub mod greedy;
 pub mod lookahead;
 pub mod native;
 pub mod open_list;
-pub mod space;
 pub mod width;

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, VecDeque};
 
-use super::space::Vertex;
+use crate::search::space::Vertex;
 use crate::task::ActionId;
 
 /// How many turns the preferred queues gain when a heuristic reaches a new low. LAMA's 1000

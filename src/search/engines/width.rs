@@ -4,12 +4,13 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::space::{ROOT, SearchSpace, Vertex};
 use crate::base::bits::{self, Word};
 use crate::base::error::Result;
+use crate::base::work;
 use crate::search::heuristics::novelty::Novelty;
 use crate::search::planner::Answer;
 use crate::search::relaxed::exploration::Exploration;
+use crate::search::space::{ROOT, SearchSpace, Vertex};
 use crate::search::subproblem::{Subproblem, Transition};
 
 /// The search stops for good when its states take this many words.
@@ -60,7 +61,7 @@ impl Width {
             let before = self.space.state(parent).into_owned();
             subproblem.expand(&before, &mut actions)?;
             for &action in &actions {
-                control.charge(60 + product.step_work())?;
+                control.charge(work::STATE + product.step_work())?;
                 match subproblem.step(&before, action, &mut state) {
                     Transition::Goal => {
                         return Ok(Answer::Plan(self.space.plan(parent, &[action])));
@@ -69,7 +70,7 @@ impl Width {
                     Transition::Fatal | Transition::Unintended => continue,
                 }
                 if let (vertex, true) = self.space.insert(&state, parent, &[action]) {
-                    let (left, work) = goals_left(subproblem, &state);
+                    let (left, counting) = goals_left(subproblem, &state);
                     let achieved: u32 = state
                         .iter()
                         .zip(&self.relevant)
@@ -78,7 +79,7 @@ impl Width {
                     let partition = left.min(0x7fff) << 16 | achieved.min(0xffff);
                     let seen = (self.partitions[parent] == partition).then_some(&before[..]);
                     control
-                        .charge(100 + work + state.len() * if seen.is_some() { 16 } else { 64 })?;
+                        .charge(work::RECORD + counting + Novelty::work(&state, seen.is_some()))?;
                     self.queue.push(Reverse((
                         self.novelty.record(product.task, partition, &state, seen),
                         left,

@@ -7,10 +7,11 @@ use std::collections::VecDeque;
 
 use crate::base::bits::{self, Word};
 use crate::base::error::Result;
-use crate::search::engines::space::Vertex;
+use crate::base::work;
 use crate::search::relaxed::exploration::Exploration;
 use crate::search::relaxed::graph::{Graph, NodeId, OperatorId};
 use crate::search::relaxed::relaxation::Target;
+use crate::search::space::Vertex;
 use crate::search::subproblem::Subproblem;
 
 /// Labels may take this many words; further candidates are left out.
@@ -169,7 +170,7 @@ impl<'a, 'p> Propagation<'a, 'p> {
             .each_true_node(subproblem.product, subproblem.start, |node| self.reach(node, &before));
         while let Some(operator) = self.queue.pop_front() {
             self.is_queued[operator] = false;
-            subproblem.control.charge(OPERATOR_WORK + 2 * before.len())?;
+            subproblem.control.charge(OPERATOR_WORK + work::ITEM * before.len())?;
             if self.labels.of_operator(operator, &mut before) {
                 graph
                     .effects

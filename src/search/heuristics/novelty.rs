@@ -43,6 +43,12 @@ fn features(task: &GroundTask, state: &[Word]) -> Vec<Word> {
 }
 
 impl Novelty {
+    /// The work of recording a state: a row for each of its facts or, beside a state that has been
+    /// seen, for about a quarter of them.
+    pub fn work(state: &[Word], has_seen: bool) -> usize {
+        state.len() * Word::BITS as usize / if has_seen { 4 } else { 1 }
+    }
+
     /// 1 for a new fact, 2 for a new pair, else 3. `seen` is a state already recorded in the same
     /// partition, if one is known: only what differs from it can be new.
     pub fn record(

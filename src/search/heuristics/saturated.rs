@@ -9,6 +9,7 @@ use crate::automaton::Product;
 use crate::base::bits::Word;
 use crate::base::control::Control;
 use crate::base::error::Result;
+use crate::base::work;
 use crate::pddl::Cost;
 use crate::search::abstraction::distances::{Abstraction, DEAD, UNUSED};
 use crate::search::abstraction::table::Table;
@@ -141,7 +142,7 @@ impl<'a> Saturated<'a> {
             }
         }
         self.weighed = self.members.len();
-        control.charge(2 * self.size)
+        control.charge(work::ITEM * self.size)
     }
 
     /// Looks `state` up in every member.

@@ -16,6 +16,7 @@ use crate::base::control::Control;
 use crate::base::deep;
 use crate::base::error::Result;
 use crate::base::lists::Lists;
+use crate::base::work;
 use crate::task::{ActionId, Expr, FactId, Literal};
 
 /// The graph before pruning. A literal's node has the literal's number.
@@ -104,7 +105,7 @@ impl<'a> Draft<'a> {
         let mut regression = Regression::new(product, self.numbering);
         for id in ActionId::all(product.task.actions.len()).filter(|&id| product.is_relevant(id)) {
             let action = &product.task.actions[id];
-            control.charge(50 + 50 * action.conditional.len())?;
+            control.charge(work::EXPRESSION + work::EXPRESSION * action.conditional.len())?;
             let permitted = regression.condition(id);
             if permitted == Expr::False {
                 continue;
@@ -201,7 +202,7 @@ impl<'a> Draft<'a> {
                     test.difference.variables().flat_map(|own| writers.get(own.index())).collect();
                 candidates.sort_unstable();
                 candidates.dedup();
-                control.charge(100 * candidates.len())?;
+                control.charge(work::RECORD * candidates.len())?;
                 for (id, needs) in candidates.into_iter().map(|&at| &counting[at]) {
                     let condition = helps(numbers, &task.actions[*id], literal);
                     if condition != Expr::False {

@@ -11,6 +11,7 @@ use crate::base::bits::Word;
 use crate::base::control::Control;
 use crate::base::error::Result;
 use crate::base::lists::Interner;
+use crate::base::work;
 use crate::search::Exploration;
 use crate::task::{ActionId, Expr};
 
@@ -91,7 +92,7 @@ fn search(
     for number in 0.. {
         control.count_state();
         product.applicable(&state, &mut actions);
-        control.charge(200 + 8 * actions.len())?;
+        control.charge(work::EXPANSION + work::TEST * actions.len())?;
         preferred.clear();
         if let Some(distance) = guide(&state, &actions, &mut preferred)? {
             if distance < best {

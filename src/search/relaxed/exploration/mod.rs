@@ -11,6 +11,7 @@ use crate::base::bits::Word;
 use crate::base::control::Control;
 use crate::base::deep;
 use crate::base::error::Result;
+use crate::base::work;
 use crate::task::{ActionId, Expr};
 
 /// An action of a relaxed plan, and a node that it is there for.
@@ -227,7 +228,7 @@ impl<'a> Exploration<'a> {
         }
         let lazy = relaxation.lazy.iter().filter(|_| target.includes_lazy);
         let steps = lazy.map(|&id| product.factors[id].remaining(product.factor_state(state, id)));
-        control.charge(4 * self.needed.len() + 16 * self.plan.len())?;
+        control.charge(work::COMPARISON * self.needed.len() + 2 * work::TEST * self.plan.len())?;
         Ok(Some(steps.fold(total, u32::saturating_add)))
     }
 
