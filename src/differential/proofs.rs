@@ -186,7 +186,7 @@ fn check_product(trial: &Trial, product: &Product<'_>, control: &Control) {
     while let Some(table) = refinement.next(subject, end, control).unwrap() {
         tables.add(table, control).unwrap();
     }
-    tables.prepare(&product.start, control).unwrap();
+    tables.prepare(&product.start, 10_000, control).unwrap();
     let relaxation = Relaxation::new(product, control).unwrap();
     let cost = |action: ActionId| product.task.actions[action].cost;
     let mut lm_cut = LmCut::with_costs(product, &relaxation, relaxation.acceptance.clone(), cost);

@@ -1,6 +1,7 @@
 //! The planner of a run, and all that depends on whether it is a subprocess.
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use super::settings::Quality;
 use crate::search::{AStar, Planner, Relaxation};
@@ -14,6 +15,9 @@ const UNLIMITED_ATTEMPT: u32 = 30;
 const STALL_ROUNDS: u32 = 3;
 /// A call takes this many times as long as the unseen work that it counts as in a turn.
 const CALL_WEIGHT: u64 = 6;
+
+/// A subprocess counts no work, so it has stalled once it has taken this long.
+const SUBPROCESS_PATIENCE: Duration = Duration::from_millis(500);
 
 #[derive(Clone)]
 pub enum Engine {
@@ -55,6 +59,14 @@ impl Engine {
             Self::External { .. } => {
                 relaxation.patience(round.min(UNLIMITED_ATTEMPT) + STALL_ROUNDS)
             }
+        }
+    }
+
+    /// How long a turn takes before it has stalled; zero where its work tells that.
+    pub(super) fn patience(&self) -> Duration {
+        match self {
+            Self::Embedded(_) => Duration::ZERO,
+            Self::External { .. } => SUBPROCESS_PATIENCE,
         }
     }
 

@@ -95,7 +95,7 @@ impl<'a> Optimum<'a> {
         {
             self.tables.add(table, control)?;
         }
-        self.tables.prepare(start, control)?;
+        self.tables.prepare(start, allowance / 2, control)?;
         let estimates =
             [self.tables.evaluate(start, control)?, self.lm_cut.evaluate(start, control)?];
         let [tables, lm_cut] = estimates.map(|estimate| estimate.unwrap_or(Cost::MAX));

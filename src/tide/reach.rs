@@ -21,8 +21,6 @@ use crate::base::error::Result;
 const SPARE_ATTEMPT: u32 = 2;
 /// Before a question is given up, it gets its share of the patience of this attempt.
 const LAST_ATTEMPT: u32 = 7;
-/// A subprocess counts no work, so one that runs alone has stalled once it has taken this long.
-const SUBPROCESS_PATIENCE: Duration = Duration::from_millis(500);
 const POLL: Duration = Duration::from_millis(1);
 
 /// A search that can be suspended and taken up again.
@@ -107,12 +105,12 @@ impl<'a> Reach<'a> {
         let stalled =
             |began, round| control.work() - began + engine.stall_work(context.relaxation, round);
         if self.traces.is_active() {
-            unless_answered!(self.traces.turn(arena, self.jobs, record));
+            unless_answered!(self.follow_traces(record));
             unless_answered!(self.proving.turn(arena, stalled(began, self.traces.round)));
         }
         self.whole.announce(record);
         let is_solitary = !self.traces.is_active();
-        let has_idle_thread = self.jobs > 1 || is_solitary && engine.solitary_attempt() > 0;
+        let has_idle_thread = self.jobs > 1 || is_solitary && !engine.patience().is_zero();
         if self.whole.is_active() && has_idle_thread {
             unless_answered!(self.side_by_side(end, record));
         } else if self.whole.is_active() {
@@ -125,6 +123,24 @@ impl<'a> Reach<'a> {
         }
         unless_answered!(self.proving.turn(arena, context.relaxation.patience(LAST_ATTEMPT)));
         Ok(Verdict::Unknown)
+    }
+
+    /// While a subprocess works, this process has a thread to spare for the prover.
+    fn follow_traces(&mut self, record: &mut Record) -> Result<Verdict> {
+        let Self { arena, jobs, traces, proving, .. } = self;
+        let (Arena { context, engine, control }, jobs) = (*arena, *jobs);
+        if engine.patience().is_zero() || !proving.is_active() {
+            return traces.turn(*arena, jobs, record);
+        }
+        let is_searching = AtomicBool::new(true);
+        let search = |control: &Control| {
+            let verdict = traces.turn(Arena { context, engine, control }, jobs, record);
+            is_searching.store(false, Relaxed);
+            verdict
+        };
+        race(control, search, |control| {
+            prove_meanwhile(proving, Arena { context, engine, control }, &is_searching)
+        })
     }
 
     /// The product search has a thread, which it shares with the prover. The traces have the
@@ -148,19 +164,11 @@ impl<'a> Reach<'a> {
                     return Ok(Verdict::Suspended);
                 }
             }
-            let (mut proving, began) =
-                (proving.lock().unwrap_or_else(PoisonError::into_inner), Instant::now());
-            while proving.is_active() && is_searching.load(Relaxed) {
-                if jobs == 1 && began.elapsed() < SUBPROCESS_PATIENCE {
-                    thread::sleep(POLL);
-                } else {
-                    unless_answered!(
-                        proving.turn(arena, context.relaxation.patience(SPARE_ATTEMPT))
-                    );
-                }
-                control.check()?;
-            }
-            Ok(Verdict::Suspended)
+            prove_meanwhile(
+                &mut proving.lock().unwrap_or_else(PoisonError::into_inner),
+                arena,
+                &is_searching,
+            )
         };
         // With a thread to itself and no end to keep, a subprocess is never started anew.
         let is_solitary = jobs == 1 || end == u64::MAX;
@@ -181,6 +189,24 @@ impl<'a> Reach<'a> {
         };
         race(control, follow_traces, search_product)
     }
+}
+
+/// Gives the prover this thread for as long as another is searching, once that has stalled.
+fn prove_meanwhile(
+    proving: &mut Proving,
+    arena: Arena<'_>,
+    is_searching: &AtomicBool,
+) -> Result<Verdict> {
+    let began = Instant::now();
+    while proving.is_active() && is_searching.load(Relaxed) {
+        if began.elapsed() < arena.engine.patience() {
+            thread::sleep(POLL);
+        } else {
+            unless_answered!(proving.turn(arena, arena.context.relaxation.patience(SPARE_ATTEMPT)));
+        }
+        arena.control.check()?;
+    }
+    Ok(Verdict::Suspended)
 }
 
 impl Found {

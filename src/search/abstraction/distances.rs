@@ -16,7 +16,7 @@ pub const DEAD: Distance = Distance::MAX;
 /// Longer distances are cut to this, which leaves room to add two.
 const FARTHEST: Distance = Distance::MAX / 4;
 /// The saturated cost of an operator that is on no way to a goal. It frees all of any cost.
-pub const UNUSED: i64 = -(FARTHEST as i64);
+const UNUSED: i64 = -(FARTHEST as i64);
 
 /// What is kept of a table for estimates.
 pub struct Abstraction {

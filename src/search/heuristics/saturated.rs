@@ -3,6 +3,8 @@
 //! Each order of the projections gives another [`Partition`]. The estimate is the highest of those
 //! that were the best for some state of the search.
 
+use fastrand::Rng;
+
 use super::heuristic::Heuristic;
 use super::partition::{DIJKSTRA_PASSES, Division, Member, Partition};
 use crate::automaton::Product;
@@ -11,7 +13,7 @@ use crate::base::control::Control;
 use crate::base::error::Result;
 use crate::base::work;
 use crate::pddl::Cost;
-use crate::search::abstraction::distances::{Abstraction, DEAD, UNUSED};
+use crate::search::abstraction::distances::{Abstraction, DEAD};
 use crate::search::abstraction::table::Table;
 
 /// With one more, the partition that has been highest least often is dropped.
@@ -21,7 +23,12 @@ const MAX_SIZE: usize = 8_000_000;
 /// Each partition that is no better doubles the wait for the next, up to this factor.
 const MAX_WAIT: u64 = 16;
 /// What adding a table counts as, in passes over it.
-const ADDING_PASSES: usize = 5 + DIJKSTRA_PASSES;
+const ADDING_PASSES: usize = 4 + DIJKSTRA_PASSES;
+
+/// The start state gets at most this many orders at a time.
+const MAX_START_ORDERS: usize = 48;
+/// In a noisy order, each member's score is multiplied by up to this.
+const NOISE: f64 = 6.0;
 
 /// What an order weighs a member's estimate against.
 #[derive(Clone, Copy)]
@@ -47,6 +54,7 @@ pub struct Saturated<'a> {
     used: Vec<usize>,
     key: Vec<Word>,
     orders_tried: usize,
+    rng: Rng,
     pace: u64,
     /// The work count at which the next order is tried, and the present factor of the wait.
     due: u64,
@@ -67,6 +75,7 @@ impl<'a> Saturated<'a> {
             used: Vec::new(),
             key: Vec::new(),
             orders_tried: 0,
+            rng: Rng::with_seed(0),
             pace: 1,
             due: u64::MAX,
             wait: 1,
@@ -83,10 +92,6 @@ impl<'a> Saturated<'a> {
         control.charge(ADDING_PASSES * abstraction.size())?;
         let distances = abstraction.distances(&self.costs, None);
         if distances.iter().any(|&distance| distance > 0) {
-            // No plan takes such an action, so no other member need make do with its cost.
-            for (action, _) in abstraction.saturated(&distances).filter(|own| own.1 == UNUSED) {
-                self.costs[action] = self.costs[action].max(-UNUSED);
-            }
             self.size += abstraction.size();
             self.members.push(Member {
                 abstraction,
@@ -99,26 +104,31 @@ impl<'a> Saturated<'a> {
         Ok(())
     }
 
-    /// Brings new tables into use.
-    pub fn prepare(&mut self, start: &[Word], control: &Control) -> Result<()> {
-        if self.weighed < self.members.len()
-            && let Some(mut known) = self.look_up(start, control)?
-        {
-            self.weigh(control)?;
-            self.locate(start, control)?;
-            for measure in MEASURES {
-                let order = self.order(measure);
-                // A member that came early may gain from the costs that later ones have freed.
-                let division = Division::new(&self.members, &order, &self.costs, control)?;
-                let partition = division.finish(&order, control)?;
-                let sum = partition.sum(&self.members);
-                if sum > known {
-                    self.keep(partition, control);
-                    known = sum;
-                }
-            }
-            self.due = self.due.min(control.work());
+    /// Brings new tables into use: tries an order by each measure for `start`, and then further
+    /// ones for as long as `allowance` lasts.
+    pub fn prepare(&mut self, start: &[Word], allowance: u64, control: &Control) -> Result<()> {
+        let end = control.work().saturating_add(allowance);
+        let Some(mut known) = self.look_up(start, control)? else { return Ok(()) };
+        if self.weighed == self.members.len() {
+            return Ok(());
         }
+        self.weigh(control)?;
+        self.locate(start, control)?;
+        for tried in 0..MAX_START_ORDERS {
+            if tried >= MEASURES.len() && control.work() >= end {
+                break;
+            }
+            let order = self.next_order(tried >= MEASURES.len());
+            // A member that came early may gain from the costs that later ones have freed.
+            let division = Division::new(&self.members, &order, &self.costs, control)?;
+            let partition = division.finish(&order, control)?;
+            let sum = partition.sum(&self.members);
+            if sum > known {
+                self.keep(partition, control);
+                known = sum;
+            }
+        }
+        self.due = self.due.min(control.work());
         Ok(())
     }
 
@@ -175,32 +185,23 @@ impl<'a> Saturated<'a> {
         control.charge(work).map(|()| Some(highest))
     }
 
-    /// The members by what they give for the located state, over what they take.
-    fn order(&self, measure: Measure) -> Vec<usize> {
+    /// The members by what they give for the located state, over what they take. Each call
+    /// uses the next measure.
+    fn next_order(&mut self, is_noisy: bool) -> Vec<usize> {
+        self.orders_tried += 1;
+        let measure = MEASURES[self.orders_tried % MEASURES.len()];
         let score = |member: &Member| {
             let price = match measure {
                 Measure::Contested => member.contested,
                 Measure::Thrift => member.wanted.powi(2),
                 Measure::Reach => member.wanted.sqrt(),
             };
-            f64::from(member.estimate()) / price.max(1.0)
+            let noise = if is_noisy { NOISE.powf(self.rng.f64()) } else { 1.0 };
+            noise * f64::from(member.estimate()) / price.max(1.0)
         };
         let mut scored: Vec<_> = self.members.iter().map(score).zip(0..).collect();
         scored.sort_by(|first, second| second.0.total_cmp(&first.0));
         scored.into_iter().map(|(_, number)| number).collect()
-    }
-
-    /// Partitions the costs for the located state, and keeps the result if its estimate there,
-    /// which is returned, is above `known`.
-    fn try_order(&mut self, measure: Measure, known: Cost, control: &Control) -> Result<Cost> {
-        let order = self.order(measure);
-        let division = Division::new(&self.members, &order, &self.costs, control)?;
-        let sum = division.partition.sum(&self.members);
-        if sum > known {
-            let partition = division.finish(&order, control)?;
-            self.keep(partition, control);
-        }
-        Ok(sum)
     }
 
     fn keep(&mut self, partition: Partition, control: &Control) {
@@ -231,8 +232,13 @@ impl Heuristic for Saturated<'_> {
         let (estimate, began) = (self.look_up(state, control)?, control.work());
         let Some(known) = estimate.filter(|_| began >= self.due) else { return Ok(estimate) };
         self.locate(state, control)?;
-        self.orders_tried += 1;
-        let sum = self.try_order(MEASURES[self.orders_tried % MEASURES.len()], known, control)?;
+        let order = self.next_order(self.orders_tried % 2 == 1);
+        let division = Division::new(&self.members, &order, &self.costs, control)?;
+        let sum = division.partition.sum(&self.members);
+        if sum > known {
+            let partition = division.finish(&order, control)?;
+            self.keep(partition, control);
+        }
         self.wait = if sum > known { 1 } else { MAX_WAIT.min(2 * self.wait) };
         self.due = control.work() + self.pace * self.wait * (control.work() - began);
         self.look_up(state, control)
