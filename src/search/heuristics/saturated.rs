@@ -29,6 +29,8 @@ const ADDING_PASSES: usize = 4 + DIJKSTRA_PASSES;
 const MAX_START_ORDERS: usize = 48;
 /// In a noisy order, each member's score is multiplied by up to this.
 const NOISE: f64 = 6.0;
+/// The part of the best order that a variation of it keeps.
+const LOYALTY: f64 = 0.7;
 
 /// What an order weighs a member's estimate against.
 #[derive(Clone, Copy)]
@@ -109,16 +111,20 @@ impl<'a> Saturated<'a> {
     pub fn prepare(&mut self, start: &[Word], allowance: u64, control: &Control) -> Result<()> {
         let end = control.work().saturating_add(allowance);
         let Some(mut known) = self.look_up(start, control)? else { return Ok(()) };
-        if self.weighed == self.members.len() {
+        if self.members.is_empty() {
             return Ok(());
+        } else if self.weighed < self.members.len() {
+            self.weigh(control)?;
         }
-        self.weigh(control)?;
         self.locate(start, control)?;
         for tried in 0..MAX_START_ORDERS {
             if tried >= MEASURES.len() && control.work() >= end {
                 break;
             }
-            let order = self.next_order(tried >= MEASURES.len());
+            let mut order = self.next_order(tried >= MEASURES.len());
+            if tried >= MEASURES.len() && self.rng.bool() {
+                self.follow_best(&mut order);
+            }
             // A member that came early may gain from the costs that later ones have freed.
             let division = Division::new(&self.members, &order, &self.costs, control)?;
             let partition = division.finish(&order, control)?;
@@ -200,8 +206,22 @@ impl<'a> Saturated<'a> {
             noise * f64::from(member.estimate()) / price.max(1.0)
         };
         let mut scored: Vec<_> = self.members.iter().map(score).zip(0..).collect();
+        if is_noisy {
+            // The early tables are the small ones, which the many later ones tend to crowd out.
+            let count = (scored.len() as f64).powf(self.rng.f64().sqrt()) as usize;
+            scored.iter_mut().skip(count).for_each(|(score, _)| *score /= NOISE * NOISE);
+        }
         scored.sort_by(|first, second| second.0.total_cmp(&first.0));
         scored.into_iter().map(|(_, number)| number).collect()
+    }
+
+    /// Moves most members of the best partition for the located state to the front, as they were.
+    fn follow_best(&mut self, order: &mut Vec<usize>) {
+        let best = self.partitions.iter().max_by_key(|own| own.sum(&self.members));
+        let served = best.into_iter().flat_map(|own| &own.shares).map(|share| share.0);
+        let leaders: Vec<_> = served.filter(|_| self.rng.f64() < LOYALTY).collect();
+        order.retain(|member| !leaders.contains(member));
+        order.splice(..0, leaders);
     }
 
     fn keep(&mut self, partition: Partition, control: &Control) {
