@@ -2,7 +2,18 @@
 # from it. If its input closes instead, it also removes the folder $1.
 folder=$1
 read -r leader || leader=
-read -r _ && folder=
+if read -r _; then
+    folder=
+else
+    # The pipe closes just before the program's children become orphans. If they were stopped by
+    # then, the system would hang them up, and their own children could no longer be traced.
+    tries=0
+    while [ "$((tries += 1))" -le 1000 ] && read -r line </proc/$$/stat; do
+        set -- ${line##*) }
+        [ "$2" = "$PPID" ] || break
+        sleep 0.002
+    done
+fi
 
 if [ -n "$leader" ]; then
     # Stopped, they start nothing new while they are listed.
