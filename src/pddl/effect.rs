@@ -147,8 +147,9 @@ impl<'m, 'a, 'c> EffectReader<'m, 'a, 'c> {
         if body.span().start < self.choiceless_until {
             return false;
         }
-        let found =
-            body.descendants().any(|part| matches!(part.head(), Some("oneof" | "probabilistic")));
+        let found = ["oneof", "probabilistic"].into_iter().any(|word| {
+            body.may_mention(word) && body.descendants().any(|part| part.head() == Some(word))
+        });
         if !found {
             self.choiceless_until = body.span().end;
         }

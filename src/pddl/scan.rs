@@ -28,7 +28,9 @@ impl Tree {
         let mut tree = Self { source: source.clone(), folded, cells: Vec::new(), comma: None };
         let mut open: Vec<usize> = Vec::new();
         let (mut at, end) = (span.start as usize, span.end as usize);
-        while let Some(c) = tree.folded[at..end].chars().next() {
+        loop {
+            at += count(&tree.folded.as_bytes()[at..end], |byte| byte.is_ascii_whitespace());
+            let Some(c) = tree.folded[at..end].chars().next() else { break };
             let here = Span::new(at, at + c.len_utf8());
             at = here.end as usize;
             match c {
@@ -45,15 +47,7 @@ impl Tree {
                 ',' => _ = tree.comma.get_or_insert(here),
                 _ if is_blank(c) => {}
                 _ => {
-                    let ends_word = |c| {
-                        matches!(c, '(' | ')' | ';' | '?')
-                            || is_blank(c)
-                            || splits_words && c == ','
-                    };
-                    let rest = &tree.folded[at..end];
-                    at += rest[..rest.find(ends_word).unwrap_or(rest.len())]
-                        .trim_end_matches(',')
-                        .len();
+                    at += rest_of_word(&tree.folded[at..end], splits_words);
                     let span = Span::new(here.start as usize, at);
                     tree.cells.push(Cell { span, after: tree.cells.len() as u32 + 1 });
                 }
@@ -75,4 +69,20 @@ impl Tree {
         self.cells[list].after = self.cells.len() as u32;
         self.cells[list].span.end = end as u32;
     }
+}
+
+/// The length of what remains of a word at the start of `text`.
+fn rest_of_word(text: &str, splits_words: bool) -> usize {
+    // Nearly every word is of these bytes alone, and they need no decoding.
+    let plain = count(text.as_bytes(), |byte| matches!(byte, b'-'..=b':' | b'_'..=b'z'));
+    if matches!(text.as_bytes().get(plain), Some(b' ' | b')' | b'\n')) {
+        return plain;
+    }
+    let ends_word =
+        |c| matches!(c, '(' | ')' | ';' | '?') || is_blank(c) || splits_words && c == ',';
+    text[..text.find(ends_word).unwrap_or(text.len())].trim_end_matches(',').len()
+}
+
+fn count(bytes: &[u8], is_wanted: impl Fn(u8) -> bool) -> usize {
+    bytes.iter().position(|&byte| !is_wanted(byte)).unwrap_or(bytes.len())
 }

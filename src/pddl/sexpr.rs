@@ -94,6 +94,11 @@ impl<'a> Sexp<'a> {
         (self.index..self.tree.cells[self.index].after as usize).map(|index| self.tree.at(index))
     }
 
+    /// Whether this word occurs in its text, perhaps in a comment or as part of another.
+    pub fn may_mention(self, word: &str) -> bool {
+        self.tree.folded[self.span().range()].contains(word)
+    }
+
     pub fn error(self, message: impl Into<String>) -> Error {
         Error::input(message).at(self.source(), self.span())
     }

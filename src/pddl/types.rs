@@ -142,7 +142,7 @@ fn declare_used(
     let sections = [":predicates", ":functions", ":derived", ":action", ":constraints", ":goal"];
     let sections =
         sections.into_iter().flat_map(|own| domain.sections(own).chain(problem.sections(own)));
-    for list in sections.flat_map(Sexp::descendants) {
+    for list in sections.filter(|own| own.may_mention("?")).flat_map(Sexp::descendants) {
         let (mut items, mut follows_variable) = (list.items(), false);
         while let Some(item) = items.next() {
             let word = item.word_or_empty();

@@ -89,6 +89,12 @@ impl Facts {
         fact.index() < self.atom_count()
     }
 
+    /// `None` for a comparison.
+    #[inline]
+    pub fn predicate(&self, fact: FactId) -> Option<PredicateId> {
+        self.predicates.get(fact.index()).copied()
+    }
+
     /// The fact must be [an atom](Self::is_atom).
     #[inline]
     pub fn atom(&self, fact: FactId) -> (PredicateId, &[ObjectId]) {

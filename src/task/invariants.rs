@@ -78,7 +78,8 @@ pub fn synthesize(task: &Subject<'_>) -> Groups {
         let added = action.possible_effects().filter(|literal| literal.is_positive());
         added.map(move |literal| (task.facts.atom(literal.fact()).0.index(), id))
     });
-    let mut checker = Checker { task, adders: Lists::group(predicates.len(), adds), work: 0 };
+    let adders = Lists::group(predicates.len(), adds);
+    let mut checker = Checker { task, adders, places: vec![None; predicates.len()], work: 0 };
     let allowance = 20_000 + 12 * task.actions.len();
     let (mut seen, mut groups) = (FxHashSet::default(), Groups::default());
     while let Some(candidate) = queue.pop_front().filter(|_| checker.work < allowance) {
@@ -126,12 +127,16 @@ struct Checker<'a> {
     task: &'a Subject<'a>,
     /// The actions that add some fact of each predicate.
     adders: Lists<u32>,
+    /// Each predicate's place in the candidate.
+    places: Vec<Option<u8>>,
     work: usize,
 }
 
 impl Checker<'_> {
     /// Fails with the parts that might mend the candidate.
     fn check(&mut self, candidate: &[Part]) -> Result<(), Vec<Part>> {
+        self.places.fill(None);
+        candidate.iter().zip(0..).for_each(|(part, place)| self.places[part.0] = Some(place));
         let mut key = Vec::new();
         for (predicate, _) in candidate {
             for &action in self.adders.get(predicate.index()) {
@@ -167,14 +172,15 @@ impl Checker<'_> {
     }
 
     /// The objects that name the fact's group.
+    #[inline(always)]
     fn key<'c>(
         &'c self,
         candidate: &'c [Part],
         fact: FactId,
     ) -> Option<impl Iterator<Item = ObjectId> + 'c> {
         let facts = self.task.facts;
-        let (predicate, arguments) = facts.is_atom(fact).then(|| facts.atom(fact))?;
-        let (_, positions) = candidate.iter().find(|part| part.0 == predicate)?;
+        let (_, positions) = &candidate[usize::from(self.places[facts.predicate(fact)?]?)];
+        let (_, arguments) = facts.atom(fact);
         Some(positions.iter().map(move |&at| arguments[at]))
     }
 
@@ -189,8 +195,10 @@ impl Checker<'_> {
         let in_group =
             |fact| self.key(candidate, fact).is_some_and(|own| own.eq(key.iter().copied()));
         let member = |literal: &Literal| literal.is_positive() && in_group(literal.fact());
-        let too_heavy =
-            action.possible_effects().any(|other| other.fact() != added && member(&other));
+        let has_other =
+            |effects: &[Literal]| effects.iter().any(|own| own.fact() != added && member(own));
+        let too_heavy = has_other(&action.effects)
+            || action.conditional.iter().any(|effect| has_other(&effect.effects));
         if !too_heavy && (action.needs(added) || consumed.clone().any(in_group)) {
             return Ok(());
         }
@@ -200,10 +208,7 @@ impl Checker<'_> {
         }
         let mut parts = Vec::new();
         for (predicate, arguments) in consumed.map(|fact| self.task.facts.atom(fact)) {
-            if !too_heavy
-                && arguments.len() <= key.len() + 1
-                && candidate.iter().all(|part| part.0 != predicate)
-            {
+            if !too_heavy && arguments.len() <= key.len() + 1 && self.places[predicate].is_none() {
                 parts.extend(
                     placements(key, arguments).into_iter().map(|positions| (predicate, positions)),
                 );

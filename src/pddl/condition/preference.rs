@@ -11,7 +11,8 @@ use crate::pddl::term::Variable;
 impl<'a> Scope<'_, 'a> {
     /// The hard part of a condition, and its preferences.
     pub fn with_preferences(&mut self, sexp: Sexp<'a>) -> Result<(Formula, Vec<Preference>)> {
-        if !sexp.descendants().any(|part| part.word() == Some("preference")) {
+        let is_keyword = |part: Sexp<'_>| part.word() == Some("preference");
+        if !(sexp.may_mention("preference") && sexp.descendants().any(is_keyword)) {
             return Ok((self.formula(sexp)?, Vec::new()));
         }
         let mut found = Vec::new();

@@ -12,8 +12,9 @@ use crate::search::space::{ROOT, SearchSpace, Vertex};
 use crate::search::subproblem::{Subproblem, Transition};
 use crate::task::{ActionId, Expr};
 
-/// Any search looks ahead when its relaxed plan has this many steps, and evaluating the state after
-/// each of them would be this much work.
+/// Any search looks ahead when its relaxed plan has this many steps for each open subgoal, and
+/// evaluating the state after each step would be this much work. Many short ways are left to the
+/// search: their order matters, and a blind one can spend a deadline for good.
 const LONG_WAY: u32 = 12;
 const DEAR_WAY: u64 = 2_000_000;
 /// A numeric search follows this many lookaheads in a row that bring it no nearer.
@@ -157,7 +158,8 @@ impl Greedy {
             return self.lookahead.run(subproblem, exploration, state).map(Some);
         }
         let stepwise = u64::from(distance) * subproblem.relaxation.graph.size();
-        if distance < control.tuned("long way", LONG_WAY, 0)
+        let open = self.target.nodes.iter().filter(|&&node| exploration.cost(node) > 0).count();
+        if distance < control.tuned("long way", LONG_WAY, 0) * open.max(1) as u32
             || stepwise < control.tuned("long way", DEAR_WAY, 0)
         {
             return Ok(None);
