@@ -72,6 +72,7 @@ fn names_the_part_of_the_goal_and_the_step_that_loses_it() {
         ("F at_depot", TO_LAB, None, "still unmet when the plan ends, after step 2"),
         ("at_hall", BY_PIT, Some(2), "it last held before step 2 (walk hall lab)"),
         ("(within 100000 (at depot))", TO_LAB, None, "still unmet when the plan ends"),
+        ("F(at_hall & X[20] at_depot)", TO_LAB, None, "does not hold on the trace"),
         ("H !at_pit", BY_PIT, Some(3), "is lost at step 3"),
         ("(next (and))", "", None, "still unmet when the plan ends, in the initial state"),
     ] {
