@@ -11,8 +11,9 @@ use crate::base::control::{Control, Phase};
 use crate::base::error::Result;
 use crate::search::{Inquiry, Prover, shortage};
 
-/// The prover gets this part of the work of searches that have stalled.
-const PROVER_SHARE: u64 = 8;
+/// The prover gets this part of the work of searches that have stalled. Its units take longer than
+/// theirs, so this keeps it within a tenth of a solvable task's time.
+const PROVER_SHARE: u64 = 16;
 
 /// What every turn needs.
 #[derive(Clone, Copy)]
