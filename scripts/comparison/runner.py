@@ -94,7 +94,9 @@ def run_rival(job: Job, stages: Stages) -> list[str] | None:
         stages.run(f"search{number}", command, environment)
         output = read_log(stages.folder / f"search{number}.log")
         if system.kind == "pr2":
-            return [] if rivals.POLICY_FOUND in output.splitlines() else None
+            # The search says it on standard error, which the script may copy to the output.
+            said = f"{output}\n{read_log(stages.folder / f'search{number}.err')}"
+            return [] if rivals.POLICY_FOUND in said.splitlines() else None
         if plan := rivals.printed_plan(output):
             return plan
     return None

@@ -2,19 +2,21 @@
 
 import subprocess
 
+import pytest
 from comparison import rivals
 
 # Stands in for PR2, and finds a policy only for a task that PR2 reads.
 PR2 = """#!/bin/sh
 grep -q oneof "$1" && ! grep -q ':derived' "$1" && ! grep -q 'eventually' "$2" || exit 1
-echo 'Strong cyclic solution found.'
+echo 'Strong cyclic solution found.' >&{stream}
 """
 
 
-def test_policies_are_validated_or_said_not_to_be(comparison):
+@pytest.mark.parametrize("stream", [1, 2])
+def test_policies_are_validated_or_said_not_to_be(comparison, stream):
     comparison.define(["native", "pr2"], slips=[3])
     script = comparison.folder / "pr2"
-    script.write_text(PR2)
+    script.write_text(PR2.format(stream=stream))
     script.chmod(0o755)
     assert "1 policies of PR2 count as solved on its word" in comparison.run("--pr2", script)
     assert [row["status"] for row in comparison.rows().values()] == ["solved"] * 2
